@@ -1,0 +1,1 @@
+"""Pages, figures and reports, in English and Spanish."""

@@ -1,0 +1,1 @@
+"""A site (ground, works, instruments, triggers, units) and how it behaves. No database, no clock."""
