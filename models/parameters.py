@@ -1,0 +1,70 @@
+"""The values of a site that a back-analysis may change, by name: "upper clay.E", "W1.skin"."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from models.schema import Table
+from models.site import Site
+from models.units import DAY, YEAR
+
+# For each key: the unit in which it is reported, that unit in SI, and the default prior factor.
+_KEYS: dict[str, dict[str, tuple[str, float, float]]] = {
+    "layers": {
+        "E": ("kPa", 1e3, 3),
+        "Eu": ("kPa", 1e3, 3),
+        "mv": ("1/kPa", 1e-3, 3),
+        "Ss": ("1/m", 1, 10),
+        "k": ("m/s", 1, 10),
+        "kh": ("m/s", 1, 10),
+        "kv": ("m/s", 1, 10),
+        "cv": ("m2/s", 1, 10),
+        "specific_yield": ("", 1, 3),
+        "creep": ("", 1, 3),
+    },
+    "wells": {"skin": ("", 1, 10), "entry_resistance": ("d", DAY, 10), "casing_radius": ("m", 1, 2)},
+    "instruments": {"lag": ("d", DAY, 10)},
+    "subsidence": {"rate": ("mm/yr", 1e-3 / YEAR, 2)},
+}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    table: str
+    owner: str
+    key: str
+    value: float
+    """As the site has it, in SI."""
+    unit: str
+    unit_size: float
+    default_factor: float
+
+
+def parameters_of(site: Site) -> dict[str, Parameter]:
+    """Every value that the site file gives and a fit can scale."""
+    found = {}
+    for table, keys in _KEYS.items():
+        for owner, entry in _entries(site, table):
+            for key, reported in keys.items():
+                if value := getattr(entry, key):
+                    found[f"{owner}.{key}"] = Parameter(f"{owner}.{key}", table, owner, key, value, *reported)
+    return found
+
+
+def with_values(site: Site, values: Mapping[str, float]) -> Site:
+    """The site with some parameters set to new SI values."""
+    changes: dict[str, object] = {}
+    for table, keys in _KEYS.items():
+        entries = []
+        for owner, entry in _entries(site, table):
+            update = {key: float(values[f"{owner}.{key}"]) for key in keys if f"{owner}.{key}" in values}
+            entries.append(entry.model_copy(update=update) if update else entry)
+        if entries:
+            changes[table] = entries[0] if table == "subsidence" else tuple(entries)
+    return site.model_copy(update=changes)
+
+
+def _entries(site: Site, table: str) -> list[tuple[str, Table]]:
+    if table == "subsidence":
+        return [] if site.subsidence is None else [("subsidence", site.subsidence)]
+    return [(entry.name, entry) for entry in getattr(site, table)]

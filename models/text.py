@@ -1,0 +1,41 @@
+"""Text from bytes, however the file was saved."""
+
+import codecs
+
+from models.errors import InputError
+
+# UTF-32 comes first because its little-endian mark starts with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def decode(content: bytes, name: str) -> str:
+    """Decode by the byte-order mark, else as UTF-8, else as Windows-1252. Every line ends in "\\n".
+
+    Statistical detection is not used: it misreads short Spanish files.
+    """
+    for encoding in _candidates(content):
+        try:
+            text = content.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+    raise InputError(name, "this is not a text file, or it is damaged.", "Save it again as UTF-8 text.")
+
+
+def _candidates(content: bytes) -> tuple[str, ...]:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return (encoding,)
+    start = content[:512]
+    if start[1::2].count(0) > len(start) // 4:
+        return ("utf-16-le",)
+    if start[0::2].count(0) > len(start) // 4:
+        return ("utf-16-be",)
+    return ("utf-8", "cp1252")
