@@ -51,7 +51,7 @@ def test_limits_follow_the_stages_in_order_of_time():
     ("written", "reds"),
     [
         ('above = { amber = "1 mm" }', []),
-        ('above = { negro = "3 mm", ámbar = "1 mm", Rojo = "2 mm" }', ["Rojo", "negro"]),
+        ('above = { negro = "3 mm", "ámbar" = "1 mm", Rojo = "2 mm" }', ["Rojo", "negro"]),
         ('above = { alert = "1 mm", action = "2 mm", alarm = "3 mm" }', ["alarm"]),
         (
             'above = { alert = "1 mm", action = "2 mm", alarm = "3 mm" }\nred_from = "action"',
