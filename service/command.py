@@ -1,0 +1,73 @@
+"""The `plomada` command. Each module of `service.commands` is one subcommand, named after it."""
+
+import os
+import pkgutil
+import signal
+import sys
+from importlib import import_module
+from typing import Annotated, NoReturn
+
+import typer
+
+from models.errors import InputError
+from service import commands
+from service.version import VERSION
+
+# The matrices are small, so more threads only contend, and they would take the cores that serve readings.
+_THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+
+
+def main() -> None:
+    os.environ.update(dict.fromkeys(_THREAD_SETTINGS, "1"))
+    for name in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) is signal.SIG_DFL:
+            signal.signal(getattr(signal, name), _unwind)
+    try:
+        build()(prog_name="plomada")
+    except InputError as error:
+        _refuse(str(error))
+    except OSError as error:
+        if error.filename is None:
+            raise
+        remedy = "Check the path, and that you may read or write there."
+        _refuse(str(InputError(os.fsdecode(error.filename), f"{str(error.strerror).lower()}.", remedy)))
+
+
+def build() -> typer.Typer:
+    """A module's `command` is a function, or a `typer.Typer` where it has subcommands of its own."""
+    app = typer.Typer(
+        no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+    )
+    app.callback()(_options)
+    for module in pkgutil.iter_modules(commands.__path__):
+        name = module.name.strip("_").replace("_", "-")
+        command = import_module(f"{commands.__name__}.{module.name}").command
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name, no_args_is_help=True)
+        else:
+            app.command(name)(command)
+    return app
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(VERSION)
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Monitoring and back-analysis of instrumented excavations."""
+
+
+def _unwind(number: int, frame: object) -> NoReturn:
+    """Leave through the `finally` blocks, which stop the embedded database."""
+    sys.exit(128 + number)
+
+
+def _refuse(message: str) -> NoReturn:
+    print(message, file=sys.stderr)
+    sys.exit(2)

@@ -1,0 +1,13 @@
+from service.commands import Data, open_store
+
+
+def command(data: Data = None) -> None:
+    """Run queued and scheduled jobs, beside a service that uses the same database."""
+    from threading import Event
+
+    from service.jobs.running import background_work
+    from service.logs import log_to_stderr
+
+    log_to_stderr()
+    with open_store(data) as store, background_work(store):
+        Event().wait()

@@ -1,0 +1,1 @@
+"""Work that no request waits for: queued jobs, the calendar and standing loops."""

@@ -1,0 +1,50 @@
+"""Start and stop all the background work of a process."""
+
+import logging
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import psycopg
+from procrastinate.exceptions import ConnectorException
+
+from service.jobs.calendar import keep_calendar
+from service.jobs.declare import LOOPS, Loop, stopping
+from service.jobs.queue import work
+from service.parts import modules_named
+from service.store.database import Store
+
+log = logging.getLogger(__name__)
+
+_SECONDS_TO_FINISH = 20
+
+
+@contextmanager
+def background_work(store: Store) -> Iterator[None]:
+    modules_named("background")
+    stopping.clear()
+    threads = [
+        threading.Thread(target=_persist, args=[loop, store], name=loop.__name__, daemon=True)
+        for loop in (work, keep_calendar, *LOOPS)
+    ]
+    for thread in threads:
+        thread.start()
+    try:
+        yield
+    finally:
+        stopping.set()
+        deadline = time.monotonic() + _SECONDS_TO_FINISH
+        for thread in threads:
+            thread.join(max(deadline - time.monotonic(), 0))
+
+
+def _persist(loop: Loop, store: Store) -> None:
+    while not stopping.is_set():
+        try:
+            loop(store, stopping)
+        except (psycopg.OperationalError, ConnectorException) as error:
+            log.warning("%s lost the database and will try again: %s", loop.__name__, error)
+        except Exception:
+            log.exception("%s failed and will start again.", loop.__name__)
+        stopping.wait(1)

@@ -1,0 +1,1 @@
+"""Sites, each a series of revisions of its file."""

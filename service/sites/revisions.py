@@ -1,0 +1,118 @@
+"""Store and load site files. A revision is never edited."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import lru_cache
+from typing import Any
+
+from models.errors import InputError, shorten
+from models.site import Site
+from models.site_file import parse_site
+from models.text import decode
+from service.errors import NotFound, Outdated
+from service.events.channel import publish
+from service.parts import Hook
+from service.store.database import Db
+
+
+@dataclass(frozen=True)
+class StoredSite:
+    id: str
+    revision: int
+    text: str
+    author: str
+    reason: str
+    created_at: datetime
+    clock: datetime | None
+
+    @property
+    def now(self) -> datetime:
+        """The time at the site: the real one, unless its works are being replayed."""
+        return self.clock or datetime.now(UTC)
+
+    @property
+    def site(self) -> Site:
+        return _parsed(self.text)
+
+
+site_revised: Hook[[Db, StoredSite, StoredSite | None]] = Hook()
+"""Called with the new revision and the one before it. A receiver that raises refuses the change."""
+
+_SELECT = (
+    "SELECT s.id, r.revision, text, author, reason, created_at, clock FROM sites s JOIN site_revisions r"
+)
+
+
+def save_site(
+    db: Db, site_id: str, content: bytes | str, author: str, reason: str = "", based_on: int | None = None
+) -> StoredSite:
+    """Make this file the site's next revision, unless it is the present one.
+
+    `based_on` is the revision that the author edited, or 0 for a site that must be new.
+    """
+    text = decode(content if isinstance(content, bytes) else content.encode(), "site file")
+    if (written := _parsed(text).id) != site_id:
+        cause = f'the file is of the site "{written}", and was sent to "{shorten(site_id)}".'
+        raise InputError("site file, id", cause, "Make the two agree.")
+    created = db.execute("INSERT INTO sites VALUES (%s, 0) ON CONFLICT DO NOTHING", [site_id]).rowcount
+    previous = None if created else lock_site(db, site_id)
+    if previous and previous.text == text:
+        return previous
+    present = previous.revision if previous else 0
+    if based_on not in (None, present):
+        cause = f"the edit started from revision {based_on}, and the site is at revision {present}."
+        raise Outdated(f'site "{site_id}"', cause, "Load the present revision and make the change there.")
+    db.execute(
+        "INSERT INTO site_revisions (site, revision, text, author, reason) VALUES (%s, %s, %s, %s, %s)",
+        [site_id, present + 1, text, author, reason],
+    )
+    db.execute("UPDATE sites SET revision = %s WHERE id = %s", [present + 1, site_id])
+    stored = load_site(db, site_id)
+    site_revised(db, stored, previous)
+    publish(db, site_id, "site", revision=stored.revision)
+    return stored
+
+
+def load_site(db: Db, site_id: str, revision: int | None = None) -> StoredSite:
+    """The present revision, or the one given."""
+    query = f"{_SELECT} ON site = s.id AND r.revision = coalesce(%s, s.revision) WHERE s.id = %s"
+    if row := db.execute(query, [revision, site_id]).fetchone():
+        return StoredSite(**row)
+    place = f'site "{shorten(site_id)}"'
+    if revision is not None:
+        raise NotFound(place, f"there is no revision {revision}.", "See the list of its revisions.")
+    raise NotFound(place, "there is no such site.", "Check the id, or send its site file first.")
+
+
+def lock_site(db: Db, site_id: str) -> StoredSite:
+    """The present revision. Until the transaction ends, others who would change this site wait."""
+    db.execute("SELECT FROM sites WHERE id = %s FOR NO KEY UPDATE", [site_id])
+    return load_site(db, site_id)
+
+
+def list_sites(db: Db) -> list[StoredSite]:
+    rows = db.execute(f"{_SELECT} ON site = s.id AND r.revision = s.revision ORDER BY s.id")
+    return [StoredSite(**row) for row in rows]
+
+
+def list_revisions(db: Db, site_id: str) -> list[dict[str, Any]]:
+    """Newest first, without their text."""
+    load_site(db, site_id)
+    query = "SELECT revision, author, reason, created_at FROM site_revisions WHERE site = %s ORDER BY 1 DESC"
+    return db.execute(query, [site_id]).fetchall()
+
+
+def set_clock(db: Db, site_id: str, now: datetime) -> None:
+    """Replay the site at this time. Nothing is scheduled for a replayed site."""
+    db.execute("UPDATE sites SET clock = %s WHERE id = %s", [now, site_id])
+
+
+def note_changed_readings(db: Db, site_id: str) -> None:
+    """Tell the refitting schedule and the open pages that readings were added, changed or excluded."""
+    db.execute("UPDATE sites SET readings_version = readings_version + 1 WHERE id = %s", [site_id])
+    publish(db, site_id, "readings")
+
+
+@lru_cache(maxsize=64)
+def _parsed(text: str) -> Site:
+    return parse_site(text)

@@ -1,0 +1,1 @@
+"""PostgreSQL: where it is, its connections and its schema."""

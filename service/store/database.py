@@ -1,0 +1,85 @@
+"""Connections to the store."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, Self
+
+import psycopg
+from psycopg.conninfo import conninfo_to_dict, make_conninfo
+from psycopg.rows import DictRow, dict_row
+from psycopg_pool import ConnectionPool
+
+from models.errors import InputError
+from service.store.schema import migrate
+
+Db = psycopg.Connection[DictRow]
+"""A connection whose rows are dictionaries and whose times are UTC."""
+
+# A lost peer must be noticed in about a minute: it may hold the scheduler's lock, or ours may be gone.
+_DEFAULTS = {"connect_timeout": 10, "keepalives_idle": 30, "keepalives_interval": 10, "keepalives_count": 3}
+
+
+class Store:
+    """A pool of connections that outlives a restart of the database. Entering it migrates the schema."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            settings: dict[str, Any] = _DEFAULTS | conninfo_to_dict(address)
+        except psycopg.ProgrammingError:
+            # The library's message would quote the password.
+            remedy = "Write it like postgresql://user:password@host:5432/database."
+            raise InputError("PLOMADA_DATABASE_URL", "this is not a PostgreSQL address.", remedy) from None
+        self.address = make_conninfo(**settings, client_encoding="UTF8")
+        self._pool: ConnectionPool[Db] = ConnectionPool(
+            self.address,
+            kwargs={"row_factory": dict_row, "autocommit": True},
+            min_size=1,
+            max_size=16,
+            reconnect_timeout=5,  # Give up early, or the pool's growing pauses would outlast the outage.
+            configure=_configure,
+            check=self._check,
+            open=False,
+        )
+
+    def __enter__(self) -> Self:
+        try:
+            with self.connect() as db:
+                migrate(db)
+        except (psycopg.OperationalError, psycopg.errors.InsufficientPrivilege) as error:
+            remedy = "Check PLOMADA_DATABASE_URL, that the server runs, and that the user may create tables."
+            raise InputError("the database", f"{str(error).splitlines()[0]}.", remedy) from None
+        self._pool.open()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._pool.close()
+
+    @contextmanager
+    def transaction(self, patience: float = 20) -> Iterator[Db]:
+        """Commits when the block ends, and rolls back if it raises. Waits `patience` seconds to connect."""
+        with self._pool.connection(patience) as db, db.transaction():
+            yield db
+
+    def connect(self) -> Db:
+        """A connection outside the pool, in autocommit, for listening or for holding a session's lock."""
+        db = psycopg.connect(self.address, row_factory=dict_row, autocommit=True)
+        _configure(db)
+        return db
+
+    def _check(self, db: Db) -> None:
+        try:
+            ConnectionPool.check_connection(db)
+        except psycopg.OperationalError:
+            # The others died with it, and the pool would pause longer before trying each one.
+            self._pool.drain()
+            raise
+
+
+def one(cursor: psycopg.Cursor[DictRow]) -> DictRow:
+    """The row of a query that always gives one."""
+    (row,) = cursor.fetchall()
+    return row
+
+
+def _configure(db: Db) -> None:
+    db.execute("SET TIME ZONE 'UTC'")

@@ -1,0 +1,23 @@
+"""Which database the settings name."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+
+def data_folder(given: Path | None) -> Path:
+    usual = Path(os.environ.get("XDG_DATA_HOME") or "~/.local/share") / "plomada"
+    return Path(given or os.environ.get("PLOMADA_DATA") or usual).expanduser().absolute()
+
+
+@contextmanager
+def database_address(data: Path | None) -> Iterator[str]:
+    """The connection string of the user's server, or of the embedded one, which runs meanwhile."""
+    if address := os.environ.get("PLOMADA_DATABASE_URL"):
+        yield address
+        return
+    from service.store.embedded import embedded_server
+
+    with embedded_server(data_folder(data)) as address:
+        yield address

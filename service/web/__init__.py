@@ -1,0 +1,1 @@
+"""The web application that carries the routes of the other packages."""

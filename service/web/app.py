@@ -1,0 +1,43 @@
+"""Assemble the application from the `routes` modules of the service's packages."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+from fastapi import FastAPI
+
+from service.events.stream import Broadcast
+from service.parts import modules_named
+from service.store.database import Store
+from service.version import VERSION
+from service.web import problems
+from service.web.requests import BodyLimit
+
+
+def create_app(store: Store) -> FastAPI:
+    """Each routes module gives a `router`, and may give `install(app)` for what a router cannot do."""
+    broadcast = Broadcast(store)
+
+    @asynccontextmanager
+    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        async with broadcast.running():
+            yield
+
+    # FastAPI's pages of documentation load their scripts from the internet, so they are left out.
+    app = FastAPI(
+        title="Plomada",
+        version=VERSION,
+        docs_url=None,
+        redoc_url=None,
+        lifespan=lifespan,
+        responses={"4XX": {"model": problems.Problem, "description": "The request was refused."}},
+    )
+    app.state.store, app.state.broadcast = store, broadcast
+    app.state.error_page = lambda request, status, problem: None
+    app.add_middleware(BodyLimit)
+    for kind in (*problems.EXPECTED, Exception):
+        app.add_exception_handler(kind, problems.answer)
+    for module in modules_named("routes"):
+        app.include_router(module.router)
+        if hasattr(module, "install"):
+            module.install(app)
+    return app

@@ -1,0 +1,80 @@
+"""Every error as JSON that names its cause."""
+
+import logging
+from collections.abc import Mapping
+
+import psycopg
+from fastapi import Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import Response
+from pydantic import BaseModel
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+
+from models.errors import InputError, shorten
+from service.errors import Conflict, NotFound, Outdated
+
+log = logging.getLogger(__name__)
+
+EXPECTED = (
+    InputError,
+    HTTPException,
+    RequestValidationError,
+    ClientDisconnect,
+    UnicodeEncodeError,
+    psycopg.DataError,
+    psycopg.OperationalError,
+)
+_STATUS = {NotFound: 404, Outdated: 412, Conflict: 409, InputError: 422}
+
+
+class Problem(BaseModel):
+    detail: str
+    """The whole message. The other keys are its parts, where it has them."""
+    place: str = ""
+    cause: str = ""
+    remedy: str = ""
+
+
+def explain(error: Exception) -> tuple[int, Problem]:
+    """The status and the message for an error."""
+    if isinstance(error, RequestValidationError):
+        first = error.errors()[0]
+        place = shorten(" ".join(map(str, first["loc"])))
+        error = InputError(
+            place, f"{first['msg'].rstrip('.')}.", "See /openapi.json for what this route takes."
+        )
+    elif isinstance(error, psycopg.DataError | UnicodeEncodeError):
+        cause = "it holds a value that cannot be stored, such as a null character or a huge number."
+        log.warning("A request was refused: %r", error)
+        error = InputError("the request", cause, "Correct it and send it again.")
+    if isinstance(error, InputError):
+        status = next(status for kind, status in _STATUS.items() if isinstance(error, kind))
+        place, cause, remedy = map(_printable, (error.place, error.cause, error.remedy))
+        return status, Problem(detail=_printable(error), place=place, cause=cause, remedy=remedy)
+    if isinstance(error, HTTPException):
+        status, message = error.status_code, _printable(error.detail)
+    elif isinstance(error, ClientDisconnect):
+        status, message = 400, "The request was cut short."
+    elif isinstance(error, psycopg.OperationalError):
+        log.error("The database is not available: %s", error)
+        status, message = 503, "The database is not available. Send the request again shortly."
+    else:
+        status, message = 500, "Plomada failed on this request. Its log has the details."
+    return status, Problem(detail=message, cause=message)
+
+
+async def answer(request: Request, error: Exception) -> Response:
+    status, problem = explain(error)
+    headers: Mapping[str, str] | None = error.headers if isinstance(error, HTTPException) else None
+    if status == 503:
+        headers = {"Retry-After": "5"}
+    if page := request.app.state.error_page(request, status, problem):
+        assert isinstance(page, Response)
+        return page
+    return Response(problem.model_dump_json(), status, headers, "application/json")
+
+
+def _printable(text: object) -> str:
+    """JSON from a client can hold half of a surrogate pair, which a message may then quote."""
+    return str(text).encode(errors="replace").decode()
