@@ -10,8 +10,11 @@ from models.design_table import DesignCurve
 from models.fitting import Backanalysis, Fit
 from models.ground import Groundwater, Layer, Subsidence, thickness_between
 from models.instruments import Instrument
+from models.presentation import Display, Report
 from models.quantities import Quantity
+from models.reduction import Baseline, Calibration, Casing, Collar, Levelling, Screening
 from models.schema import Metres, Name, Table
+from models.sources import ChannelMap, Source
 from models.triggers import Trigger
 from models.works import Wall, Well, Work, Zone
 
@@ -44,6 +47,16 @@ class Site(Table):
     instruments: Annotated[tuple[Instrument, ...], Field(max_length=5000)] = ()
     triggers: tuple[Trigger, ...] = ()
     design: tuple[DesignCurve, ...] = ()
+    sources: tuple[Source, ...] = ()
+    channels: tuple[ChannelMap, ...] = ()
+    calibrations: tuple[Calibration, ...] = ()
+    collars: tuple[Collar, ...] = ()
+    baselines: tuple[Baseline, ...] = ()
+    casings: tuple[Casing, ...] = ()
+    levelling: Levelling = Levelling()
+    screening: tuple[Screening, ...] = ()
+    display: Display = Display()
+    report: Report = Report()
 
     @property
     def zone_info(self) -> ZoneInfo:

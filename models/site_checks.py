@@ -7,6 +7,7 @@ from models.earthworks import cells_of
 from models.ground import PERMEABILITY_KEYS, STIFFNESS_KEYS, layer_index
 from models.instruments import Instrument
 from models.parameters import parameters_of
+from models.reduction_checks import check_reduction
 from models.references import check_known, check_patterns, check_reads
 from models.schema import Key, Mistake, given
 from models.site import Site
@@ -16,6 +17,7 @@ from models.trigger_checks import check_triggers
 def check_site(site: Site) -> None:
     for check in (_names, _ground, _wells, _works, _instruments, _subsidence, _fits, check_triggers, _design):
         check(site)
+    check_reduction(site)
 
 
 def _names(site: Site) -> None:

@@ -13,7 +13,7 @@ def to_utc(written: object, zone: ZoneInfo) -> datetime:
 
     Raises ValueError for text that is no time, and for a clock time that daylight saving skips or repeats.
     """
-    moment = _as_datetime(written)
+    moment = as_datetime(written)
     if not EARLIEST_YEAR <= moment.year <= LATEST_YEAR:
         raise ValueError(
             f"the year {moment.year} is not between {EARLIEST_YEAR} and {LATEST_YEAR}. Check it."
@@ -30,7 +30,7 @@ def to_utc(written: object, zone: ZoneInfo) -> datetime:
     return first.astimezone(UTC)
 
 
-def _as_datetime(written: object) -> datetime:
+def as_datetime(written: object) -> datetime:
     if isinstance(written, datetime):
         return written
     if isinstance(written, date):

@@ -1,0 +1,29 @@
+"""Why a reading is not to be taken at face value."""
+
+from enum import IntEnum
+
+
+class Flag(IntEnum):
+    """The store keeps these numbers, so they never change. Tables and messages use `word`."""
+
+    NONE = 0
+    RANGE = 1
+    SPIKE = 2
+    FLAT = 3
+    FUTURE = 4
+    CHECKSUM = 5
+    MISCLOSURE = 6
+    JUMP = 7
+    """An elevation that moved as a rod does when it is extended, with no collar change on record."""
+    INCOMPLETE = 8
+    """Reduced without one of its parts: a temperature, a barometer, or an interval lower in the casing."""
+    DRY = 9
+    """The pipe was dry. The value is that of water standing at its tip, and the water is at least so deep."""
+    EXCLUDED = 10
+
+    @property
+    def word(self) -> str:
+        return self.name.lower() if self else ""
+
+
+FLAG_WORDS = tuple(flag.word for flag in Flag)

@@ -1,0 +1,116 @@
+"""Checks on a site's sources, channels, calibrations and screening limits. Each raises `Mistake`."""
+
+from collections.abc import Hashable, Iterable
+
+from models.instruments import Instrument
+from models.quantities import Quantity
+from models.references import check_known, check_patterns
+from models.schema import Mistake
+from models.site import Site, quantities_of
+from models.sources import ROLES, ChannelMap, Raw, Role
+from models.triggers import matching
+from models.units import parse_amount
+from models.works import Well
+
+_GIVES = {
+    Raw.DEVIATION_A: Quantity.DISPLACEMENT_A,
+    Raw.DEVIATION_B: Quantity.DISPLACEMENT_B,
+    Raw.TILT_A: Quantity.DISPLACEMENT_A,
+    Raw.TILT_B: Quantity.DISPLACEMENT_B,
+    Raw.LEVEL_RUN: Quantity.HEAVE,
+}
+
+
+def check_reduction(site: Site) -> None:
+    for table in ("channels", "calibrations", "collars", "baselines", "casings"):
+        for i, entry in enumerate(getattr(site, table)):
+            if entry.instrument is not None:
+                check_known((table, i, "instrument"), entry.instrument, "instrument", site.measured)
+    _once("sources", "name", (source.name.casefold() for source in site.sources))
+    _once("channels", "name", (channel.name.casefold() for channel in site.channels))
+    _once("calibrations", "sensor and start", ((c.instrument, c.channel, c.start) for c in site.calibrations))
+    _once("collars", "instrument and start", ((c.instrument, c.start) for c in site.collars))
+    _once(
+        "baselines", "instrument, without carry", ((b.instrument, b.carry and b.time) for b in site.baselines)
+    )
+    _once("casings", "instrument", (casing.instrument for casing in site.casings))
+    for i, channel in enumerate(site.channels):
+        if cause := unfit_mapping(site, channel):
+            raise Mistake(("channels", i, "reads"), cause)
+    _calibrations(site)
+    _baselines(site)
+    _screening(site)
+
+
+def base_of(role: Role) -> Quantity:
+    """The quantity that a channel of this role ends as, or helps to reduce."""
+    return role.base if isinstance(role, Quantity) else _GIVES.get(role, Quantity.DRAWDOWN)
+
+
+def unfit_role(source: Instrument | Well, role: Role) -> str:
+    """Why the instrument cannot have a channel of this role, or nothing if it can."""
+    kind = "well" if isinstance(source, Well) else source.kind
+    along_casing = role in _GIVES and role is not Raw.LEVEL_RUN
+    if base_of(role) in quantities_of(source) and (kind == "inclinometer" or not along_casing):
+        return ""
+    own = ", ".join(q for q in Quantity if q.base in quantities_of(source))
+    return f'the {kind.replace("_", " ")} "{source.name}" does not read {role}. Use one of: {own}.'
+
+
+def unfit_mapping(site: Site, channel: ChannelMap) -> str:
+    if channel.instrument is None or channel.reads in (None, Raw.NOTHING):
+        return ""
+    return unfit_role(site.measured[channel.instrument], ROLES[str(channel.reads)])
+
+
+def _once(table: str, what: str, keys: Iterable[Hashable]) -> None:
+    seen = set()
+    for i, key in enumerate(keys):
+        if key in seen:
+            raise Mistake((table, i), f"another has the same {what}. Keep one.")
+        seen.add(key)
+
+
+def _calibrations(site: Site) -> None:
+    units: dict[str, str | None] = {}
+    for i, calibration in enumerate(site.calibrations):
+        if calibration.channel is not None:
+            names = [channel.name for channel in site.channels]
+            check_known(("calibrations", i, "channel"), calibration.channel, "entry in [[channels]]", names)
+            if units.setdefault(calibration.channel, calibration.unit) != calibration.unit:
+                raise Mistake(("calibrations", i, "unit"), "the channel's scales differ in unit. Use one.")
+        elif cause := unfit_role(site.measured[str(calibration.instrument)], Raw.GAUGE_PRESSURE):
+            raise Mistake(("calibrations", i, "instrument"), cause)
+
+
+def _baselines(site: Site) -> None:
+    instruments = {instrument.name: instrument for instrument in site.instruments}
+    bases = {b.instrument: b.time for b in site.baselines if not b.carry}
+    for i, baseline in enumerate(site.baselines):
+        own = instruments.get(baseline.instrument)
+        if own is None or own.kind not in ("inclinometer", "benchmark", "extensometer"):
+            raise Mistake(
+                ("baselines", i, "instrument"),
+                "only surveys and elevations have a baseline. For water, give initial_water_depth.",
+            )
+        if not baseline.carry and own.initial_elevation is not None:
+            raise Mistake(("baselines", i), "the instrument's initial_elevation is also its zero. Keep one.")
+        if baseline.carry and own.name in bases and baseline.time <= bases[own.name]:
+            raise Mistake(("baselines", i, "time"), "it is not after the instrument's base. Check the dates.")
+    for i, casing in enumerate(site.casings):
+        if cause := unfit_role(site.measured[casing.instrument], Raw.DEVIATION_A):
+            raise Mistake(("casings", i, "instrument"), cause)
+
+
+def _screening(site: Site) -> None:
+    for i, limits in enumerate(site.screening):
+        check_patterns(site, ("screening", i, "instruments"), limits.instruments)
+        for name in matching(limits.instruments, site.measured):
+            dimension = quantities_of(site.measured[name])[0].dimension
+            for key, written in (("range", limits.range or ()), ("spike", (limits.spike or "1 m",))):
+                try:
+                    amounts = [parse_amount(text, dimension) for text in written]
+                except ValueError as error:
+                    raise Mistake(("screening", i, key), str(error)) from None
+                if amounts != sorted(set(amounts)):
+                    raise Mistake(("screening", i, key), "the range is empty. Write [lowest, highest].")
