@@ -1,0 +1,225 @@
+"""One instrument against time: readings, design curve, forecast band and triggers."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+
+import numpy as np
+import pandas as pd
+
+from dashboards.charts.limits import limit_marks, limits_of
+from dashboards.charts.marks import (
+    BLUE,
+    EARTH,
+    GREY,
+    INK,
+    PURPLE,
+    Axis,
+    Chart,
+    Mark,
+    band,
+    box,
+    clock,
+    joined,
+    spanning,
+)
+from dashboards.wording import Wording
+from models.arrays import Array, Index
+from models.quantities import Quantity
+from models.readings import in_terms_of, seconds
+from models.site import Site
+from models.terms import linear_terms
+
+BUCKETS = 400
+_CURVE_POINTS = 8
+"""A forecast for fewer times than this is drawn as bars, since lines between them would mislead."""
+
+
+@dataclass(frozen=True)
+class Series:
+    """All that is known of one instrument or well. Each frame holds its rows alone."""
+
+    site: Site
+    name: str
+    readings: pd.DataFrame
+    """In any terms, with a column `flag` where they were screened."""
+    design: pd.DataFrame
+    """A request with `design`."""
+    forecast: pd.DataFrame
+    """A request with `median`, `low` and `high`; in a what-if, with the present plan's beside them."""
+
+
+def thinned(times: Array, values: Array, buckets: int = BUCKETS) -> Index:
+    """The rows to draw, in order: the ends, and the least and the greatest of each bucket of time."""
+    if len(times) <= 2 * buckets:
+        return np.argsort(times, kind="stable")
+    bucket = ((times - times.min()) / (np.ptp(times) or 1) * buckets).astype(int)
+    groups = pd.Series(values).groupby(bucket)
+    kept = np.unique(np.r_[groups.idxmin(), groups.idxmax(), times.argmin(), times.argmax()])
+    return np.asarray(kept[np.argsort(times[kept], kind="stable")], dtype=np.intp)
+
+
+def sound(readings: pd.DataFrame) -> pd.DataFrame:
+    return readings[readings["flag"] == ""] if "flag" in readings else readings
+
+
+def having(frame: pd.DataFrame, quantity: Quantity, column: str) -> pd.DataFrame:
+    """The rows of a quantity's base that have a value in a column, which the frame may lack."""
+    if column not in frame:
+        return frame[:0]
+    return frame[(frame["quantity"] == quantity.base) & frame[column].notna()]
+
+
+def worst_depth(series: Series, quantity: Quantity) -> float | None:
+    """Where along a casing the last survey, or else the design, moves most. None for other instruments."""
+    for frame, column in ((sound(series.readings), "value"), (series.design, "design")):
+        rows = having(frame, quantity, column).dropna(subset="depth")
+        if len(rows):
+            last = rows[rows["time"] == rows["time"].max()]
+            return float(last["depth"].iloc[int(last[column].abs().argmax())])
+    return None
+
+
+def at_depth(
+    frame: pd.DataFrame, quantity: Quantity, depth: float | None, column: str
+) -> tuple[pd.Series, Array]:
+    """The times and values of one curve, interpolated in depth along a casing."""
+    rows = having(frame, quantity, column)
+    if rows.empty:
+        return rows["time"], np.empty(0)
+    if depth is not None and rows["depth"].notna().any():
+        table = rows.pivot_table(index="depth", columns="time", values=column)
+        table = table.reindex(table.index.union([depth])).interpolate("index", limit_area="inside")
+        found = table.loc[depth].dropna()
+        return found.index.to_series(), found.to_numpy(dtype=float)
+    rows = rows.sort_values("time")
+    return rows["time"], rows[column].to_numpy(dtype=float)
+
+
+def history_chart(
+    series: Series,
+    quantity: Quantity,
+    w: Wording,
+    *,
+    depth: float | None = None,
+    window: tuple[datetime, datetime] | None = None,
+    now: datetime | None = None,
+) -> Chart:
+    """Without a `depth`, a casing is shown where it moves most. Without a `window`, the whole job."""
+    site, size = series.site, w.size(quantity)
+    offset, slope = linear_terms(site, site.measured[series.name], quantity)
+    depth = worst_depth(series, quantity) if depth is None else depth
+
+    def curve(frame: pd.DataFrame, column: str) -> tuple[Array, Array]:
+        times, values = at_depth(frame, quantity, depth, column)
+        return clock(times, w.zone), (offset + slope * values) / size
+
+    marks = []
+    if "present" in series.forecast:
+        marks.append(Mark("line", *curve(series.forecast, "present"), PURPLE, w("Present plan"), 2, "dotted"))
+    median, low, high = (curve(series.forecast, column) for column in ("median", "low", "high"))
+    marks += _forecast_marks(median, low, high, w)
+    marks.append(Mark("line", *curve(series.forecast, "model"), BLUE, w("Fitted model"), 1.5))
+    marks.append(Mark("line", *curve(series.design, "design"), GREY, w("Design"), 1.5, "dashed"))
+    marks += _reading_marks(series, quantity, depth, w)
+    x = time_axis(site, w, window, *(mark.x for mark in marks))
+    least = (0.002 if quantity.base.unit == "mm" else 0.02 if quantity.base.unit == "m" else 1e-5) * abs(
+        slope
+    )
+    seen = [_within(mark, x) for mark in marks]
+    limits = limits_of(site, series.name, quantity, w, np.concatenate(seen))
+    limits = [li for li in limits if depth is None or not li.depths or li.depths[0] <= depth <= li.depths[1]]
+    # A close look at the readings must not be flattened by a limit that is far from them.
+    seen += [] if window else [limit.during(x)[1] for limit in limits]
+    y = spanning(f"{w.title(quantity)} ({w.unit(quantity)})", *seen, least=least / size, pad=0.09)
+    if quantity in (Quantity.DRAWDOWN, Quantity.WATER_DEPTH, Quantity.SETTLEMENT):
+        y = replace(y, start=y.end, end=y.start)
+    place = "" if depth is None else " " + w("at {depth}", depth=w.amount(depth, "length"))
+    marks = [*_digging(site, w, y), *limit_marks(limits, x), *marks, *now_marks(now, y, w)]
+    return Chart(f"{series.name} · {w.term(quantity)}{place}", x, y, marks)
+
+
+def _within(mark: Mark, x: Axis) -> Array:
+    """The values of a mark that the window shows, with a line's where it enters and leaves."""
+    xs, ys = np.asarray(mark.x), np.asarray(mark.y)
+    inside = ys[(xs >= x.start) & (xs <= x.end)]
+    if mark.kind == "line" and len(xs):
+        inside = np.r_[inside, np.interp([x.start, x.end], xs, ys, left=np.nan, right=np.nan)]
+    return np.asarray(inside, dtype=float)
+
+
+def _forecast_marks(
+    median: tuple[Array, Array], low: tuple[Array, Array], high: tuple[Array, Array], w: Wording
+) -> list[Mark]:
+    if len(median[0]) >= _CURVE_POINTS:
+        return [
+            band(low[0], low[1], high[1], BLUE, w("90 % band")),
+            Mark("line", *median, BLUE, w("Forecast"), 2),
+        ]
+    bars = joined(np.array([[x, a], [x, b]]) for x, a, b in zip(*low, high[1], strict=True))
+    return [
+        Mark("line", *bars, BLUE, w("90 % band"), 5, opacity=0.3),
+        Mark("points", *median, BLUE, w("Forecast"), 7, marker="diamond"),
+    ]
+
+
+def _reading_marks(series: Series, quantity: Quantity, depth: float | None, w: Wording) -> list[Mark]:
+    rows = series.readings if depth is None else series.readings[np.isclose(series.readings["depth"], depth)]
+    rows = in_terms_of(series.site, rows, quantity)
+    flags = rows["flag"] if "flag" in rows else pd.Series("", index=rows.index)
+    marks = []
+    for chosen, style in (
+        (flags == "", Mark("points", [], [], INK, w("Readings"), 4)),
+        (
+            ~flags.isin(["", "excluded"]),
+            Mark("points", [], [], PURPLE, w("Flagged"), 8, marker="diamond", hollow=True),
+        ),
+        (flags == "excluded", Mark("points", [], [], GREY, w("Excluded"), 8, marker="x")),
+    ):
+        part = rows[chosen]
+        part = part.iloc[thinned(seconds(part["time"]), part["value"].to_numpy())]
+        texts = [w.term(flag) for flag in part["flag"]] if style.marker != "circle" and len(part) else []
+        size = 2.5 if len(part) > 250 and not texts else style.size
+        values = part["value"].to_numpy() / w.size(quantity)
+        marks.append(replace(style, x=clock(part["time"], w.zone), y=values, texts=texts, size=size))
+    return marks
+
+
+def time_axis(site: Site, w: Wording, window: tuple[datetime, datetime] | None, *positions: object) -> Axis:
+    if window is not None:
+        start, end = clock(window, w.zone)
+        return Axis("", start, end, "time")
+    known = [np.asarray(part, dtype=float) for part in positions]
+    if not any(len(part) for part in known) and site.start:
+        known = [clock([site.start, site.start + timedelta(days=30)], w.zone)]
+    return replace(spanning("", *known, least=6e5, pad=0.015), scale="time")
+
+
+def now_marks(now: datetime | None, y: Axis, w: Wording) -> list[Mark]:
+    if now is None:
+        return []
+    return [Mark("line", clock([now, now], w.zone), [y.start, y.end], INK, w("Now"), 1, "dotted")]
+
+
+def _digging(site: Site, w: Wording, y: Axis) -> list[Mark]:
+    """The periods of digging, shaded. Those that overlap are merged."""
+    periods: list[list[datetime]] = []
+    for work in sorted(
+        (work for work in site.works if work.kind == "excavate"), key=lambda work: work.begins
+    ):
+        end = work.finishes or work.begins
+        if periods and work.begins <= periods[-1][1]:
+            periods[-1][1] = max(periods[-1][1], end)
+        else:
+            periods.append([work.begins, end])
+    return [box(clock(period, w.zone), (y.start, y.end), EARTH, 0.11, w("Digging")) for period in periods]
+
+
+def on_log_time(chart: Chart, start: datetime, w: Wording) -> Chart:
+    """The same against the logarithm of the minutes since `start`, as pumping tests are drawn."""
+    zero = clock([start], w.zone)[0]
+    read = np.concatenate([np.asarray(m.x) for m in chart.marks if m.kind == "points"]) - zero
+    if not (read > 0).any():
+        return chart
+    first, last = read[read > 0].min() / 6e4 / 1.5, (chart.x.end - zero) / 6e4
+    marks = [replace(m, x=np.maximum((np.asarray(m.x) - zero) / 6e4, first / 1e3)) for m in chart.marks]
+    return replace(chart, x=Axis(w("Minutes since pumping began"), first, last, "log"), marks=marks)

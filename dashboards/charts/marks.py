@@ -1,0 +1,118 @@
+"""What a chart is made of: two axes and a list of marks, already in the reader's units and words."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, field
+from datetime import datetime
+from typing import Any, Literal
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import Array
+
+INK, GREY, PALE, BLUE, PURPLE, GREEN = "#1b2733", "#6b7785", "#c9d0d8", "#1668a8", "#7a4aa0", "#23794f"
+AMBER, RED, EARTH = "#b86e00", "#c2242b", "#a8834f"
+TONES = {"good": GREEN, "amber": AMBER, "red": RED, "quiet": GREY}
+
+Marker = Literal["circle", "triangle", "square", "diamond", "x", "cross"]
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A NaN in `x` breaks a line in two. Marks with a `label` are in the legend."""
+
+    kind: Literal["line", "points", "area", "text"]
+    x: Sequence[float] | Array
+    y: Sequence[float] | Array
+    colour: str = INK
+    label: str = ""
+    size: float = 1.5
+    """Width of a line, or size of a marker or of text, in CSS pixels."""
+    dash: Literal["solid", "dashed", "dotted"] = "solid"
+    opacity: float = 1.0
+    marker: Marker = "circle"
+    hollow: bool = False
+    texts: Sequence[str] = ()
+    """What a text mark writes, or what each point says when it is touched."""
+    links: Sequence[str] = ()
+    align: Literal["left", "center", "right"] = "left"
+    offset: tuple[float, float] = (0, 0)
+    """Of text, in CSS pixels to the right and up."""
+
+
+@dataclass(frozen=True)
+class Axis:
+    """`start` is at the left or the bottom. A time is milliseconds since 1970 on the site's clock."""
+
+    label: str
+    start: float
+    end: float
+    scale: Literal["linear", "log", "time", "none"] = "linear"
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    x: Axis
+    y: Axis
+    marks: list[Mark]
+    aspect: float = 0.56
+    """Height over width."""
+    to_scale: bool = False
+    """Both axes have one scale, as in a plan."""
+    backdrop: dict[str, Any] = field(default_factory=dict)
+    """A picture behind the marks: its `url`, and its `left`, `bottom`, `right` and `top`."""
+
+    def as_json(self) -> dict[str, Any]:
+        marks = [vars(mark) | {"x": _listed(mark.x), "y": _listed(mark.y)} for mark in self.marks]
+        return vars(self) | {
+            "x": asdict(self.x),
+            "y": asdict(self.y),
+            "marks": marks,
+            "legend": legend([self]),
+        }
+
+
+def _listed(values: Sequence[float] | Array) -> list[float | None]:
+    return [float(f"{v:.13g}" if abs(v) > 1e4 else f"{v:.7g}") if np.isfinite(v) else None for v in values]
+
+
+def legend(charts: Iterable[Chart]) -> list[dict[str, Any]]:
+    keys = ("label", "kind", "colour", "dash", "marker", "hollow", "opacity")
+    marks = {mark.label: mark for chart in charts for mark in chart.marks if mark.label and len(mark.x)}
+    return [{key: getattr(mark, key) for key in keys} for mark in marks.values()]
+
+
+def clock(times: "pd.Series[pd.Timestamp] | Sequence[datetime]", zone: ZoneInfo) -> Array:
+    """Positions on a time axis."""
+    local = pd.DatetimeIndex(pd.to_datetime(times, utc=True)).tz_convert(zone).tz_localize(None)
+    return np.asarray(local.as_unit("ms").to_numpy().astype("int64"), dtype=float)
+
+
+def spanning(label: str, *values: Sequence[float] | Array, least: float = 1e-9, pad: float = 0.07) -> Axis:
+    """An axis that holds every value with a margin, and is at least `least` long."""
+    known = np.concatenate([np.asarray(part, dtype=float).ravel() for part in (*values, [])])
+    known = known[np.isfinite(known)]
+    low, high = (float(known.min()), float(known.max())) if len(known) else (0.0, 1.0)
+    margin = max(pad * (high - low), (least - (high - low)) / 2)
+    return Axis(label, low - margin, high + margin)
+
+
+def band(x: Array, low: Array, high: Array, colour: str, label: str, *, upright: bool = False) -> Mark:
+    """The area between two curves along x, or along y where it is `upright`."""
+    known = np.isfinite(low) & np.isfinite(high)
+    along, across = np.r_[x[known], x[known][::-1]], np.r_[low[known], high[known][::-1]]
+    return Mark("area", *((across, along) if upright else (along, across)), colour, label, opacity=0.17)
+
+
+def box(
+    x: Sequence[float] | Array, y: Sequence[float] | Array, colour: str, opacity: float, label: str = ""
+) -> Mark:
+    return Mark("area", [x[0], x[1], x[1], x[0]], [y[0], y[0], y[1], y[1]], colour, label, opacity=opacity)
+
+
+def joined(lines: Iterable[Array]) -> tuple[Array, Array]:
+    """Several lines, each an array of (x, y) rows, as one with breaks."""
+    rows = np.concatenate([np.empty((0, 2)), *(np.vstack([line, [np.nan, np.nan]]) for line in lines)])
+    return rows[:, 0], rows[:, 1]

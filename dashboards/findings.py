@@ -1,0 +1,225 @@
+"""What a back-analysis found, as the blocks that its page and its reports share."""
+
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+
+from backanalysis.results import Crossing, Estimate, Summary
+from dashboards.blocks import (
+    Block,
+    Bullets,
+    Cell,
+    Charts,
+    Paragraph,
+    Table,
+    moment_cell,
+    number_cell,
+    section,
+    share_cell,
+    value_cell,
+    verdict_cell,
+)
+from dashboards.charts.estimates import parameters_chart, track_charts
+from dashboards.wording import MISSING, Wording, number, percent, typeset
+from models.quantities import Quantity
+from models.site import Site
+from models.units import size_of
+
+WORTH_TELLING = 0.05
+"""A smaller chance of passing a limit is left out of the conclusions."""
+
+
+def verdict(summary: Summary, w: Wording) -> Paragraph:
+    if summary.verdict == "no result":
+        return Paragraph(w("The back-analysis gave no result."), "quiet")
+    if summary.verdict == "failed":
+        return Paragraph(w("The back-analysis failed its checklist. Do not rely on its forecast."), "red")
+    return Paragraph(w("The back-analysis passed its checklist."), "good")
+
+
+def limit_of(site: Site, crossing: Crossing, w: Wording) -> tuple[float, str]:
+    """In the site's unit where it is a plain value of the trigger's quantity."""
+    quantity = next((t.quantity for t in site.triggers if t.name == crossing.trigger), None)
+    if quantity is None or crossing.unit != quantity.unit:
+        return crossing.limit, typeset(crossing.unit)
+    return crossing.limit * quantity.unit_size / w.size(quantity), w.unit(quantity)
+
+
+def coming(crossings: list[Crossing]) -> list[Crossing]:
+    """The limits still to be passed that have a real chance of it, soonest first."""
+
+    def when(crossing: Crossing) -> tuple[bool, float]:
+        moment = crossing.likely or crossing.earliest
+        return crossing.likely is None, moment.timestamp() if moment else np.inf
+
+    return sorted((c for c in crossings if not c.already_passed and c.chance >= WORTH_TELLING), key=when)
+
+
+def crossing_in_words(site: Site, crossing: Crossing, w: Wording) -> str:
+    limit, unit = limit_of(site, crossing, w)
+    values = {
+        "name": crossing.instrument,
+        "level": w.term(crossing.level),
+        "trigger": crossing.trigger,
+        "limit": f"{number(limit, 4)}\u00a0{unit}",
+        "chance": percent(crossing.chance),
+        "date": w.date(crossing.likely or crossing.earliest),
+    }
+    if crossing.likely:
+        return w(
+            "{name} is likely to pass {level} ({trigger}, {limit}) about {date}; chance {chance}.", **values
+        )
+    return w("{name} may pass {level} ({trigger}, {limit}) from {date} on; chance {chance}.", **values)
+
+
+def crossings_table(site: Site, crossings: list[Crossing], w: Wording) -> Table:
+    soon = coming(crossings)
+    rest = sorted((c for c in crossings if c not in soon), key=lambda c: (not c.already_passed, -c.chance))
+    rows = []
+    for c in [*soon, *rest]:
+        limit, unit = limit_of(site, c, w)
+        chance = Cell(w("already passed"), tone="red") if c.already_passed else share_cell(c.chance)
+        chance = replace(chance, tone="amber") if c.likely and not c.already_passed else chance
+        dates = [moment_cell(None if c.already_passed else time, w) for time in (c.earliest, c.likely)]
+        names = [Cell(c.instrument), Cell(c.trigger), Cell(w.term(c.level))]
+        rows.append([*names, number_cell(limit, 4), Cell(unit), chance, *dates])
+    columns = [w("Instrument"), w("Trigger"), w("Level"), w("Limit"), w("Unit"), w("Chance")]
+    return Table(w("Triggers ahead"), [*columns, w("Earliest"), w("Likely")], rows, wide=1)
+
+
+def outlook(site: Site, summary: Summary, w: Wording) -> list[Block]:
+    note = w(
+        "The chance of passing each limit before the forecast ends. Earliest is when that chance "
+        "reaches 5 %, and likely is when it reaches 50 %."
+    )
+    return section(w("Triggers ahead"), crossings_table(site, summary.crossings, w), note=note)
+
+
+def _estimate_cells(name: str, estimate: Estimate, w: Wording) -> list[Cell]:
+    unit, factor = w.parameter_unit(estimate.unit)
+    values = (estimate.design, estimate.value, estimate.low, estimate.high)
+    ratio = estimate.value / estimate.design if estimate.design else None
+    return [Cell(name), Cell(unit), *(number_cell(v * factor) for v in values), number_cell(ratio, 2)]
+
+
+def _estimate_columns(w: Wording) -> list[str]:
+    return [w("Parameter"), w("Unit"), w("Design"), w("Fitted"), w("Low"), w("High"), w("Fitted ÷ design")]
+
+
+def parameters(summary: Summary, w: Wording) -> list[Block]:
+    rows, remarks, sampled = [], [], []
+    for name, p in summary.parameters.items():
+        rows.append([*_estimate_cells(name, p, w), verdict_cell(p.determined, w("yes"), w("no"), "quiet")])
+        if p.softer:
+            remarks.append(w("{name} is much softer than designed.", name=name))
+        if p.confounded_with:
+            others = ", ".join(p.confounded_with)
+            remarks.append(
+                w("The readings cannot tell {name} apart from {others}.", name=name, others=others)
+            )
+        if not summary.plain:
+            rows[-1].append(Cell(f"{number(p.narrowed, 2)}×", p.narrowed))
+        if p.sampled:
+            sampled.append(_estimate_cells(name, p.sampled, w))
+    columns = [*_estimate_columns(w), w("Determined"), *([] if summary.plain else [w("Narrowed")])]
+    note = w("Low and high bound the 90 % interval. A value that is not determined is still an assumption.")
+    if summary.chosen_automatically:
+        note += " " + w(
+            "The parameters were chosen automatically, as those that the readings are sensitive to."
+        )
+    derived = [_estimate_cells(name, estimate, w) for name, estimate in summary.derived.items()]
+    chart = Charts([parameters_chart(summary, w)] if rows else [], 1)
+    return [
+        *section(w("Parameters"), Table(w("Parameters"), columns, rows), Bullets(remarks), chart, note=note),
+        *section(w("Posterior sampling"), Table(w("Posterior sampling"), _estimate_columns(w), sampled)),
+        *section(w("Derived values"), Table(w("Derived values"), _estimate_columns(w), derived)),
+    ]
+
+
+def checklist(summary: Summary, w: Wording) -> list[Block]:
+    rows = [
+        [
+            Cell(w.statement(check.about)),
+            number_cell(check.statistic),
+            Cell(f"{'≤' if check.bound == 'at most' else '≥'}\u00a0{number(check.limit)}", check.limit),
+            verdict_cell(check.passed, w("passed"), w("failed")),
+        ]
+        for check in summary.checks
+    ]
+    columns = [w("Check"), w("Statistic"), w("Limit"), w("Result")]
+    return section(w("Checklist"), Table(w("Checklist"), columns, rows))
+
+
+def misfit(summary: Summary, w: Wording) -> list[Block]:
+    rows = []
+    for fit in sorted(summary.series, key=lambda fit: fit.explained):
+        quantity = Quantity(fit.quantity)
+        factor = size_of(fit.unit, quantity.dimension) / w.size(quantity)
+        names = [Cell(fit.instrument), Cell(w.term(quantity)), Cell(w.unit(quantity))]
+        numbers = [
+            number_cell(n) for n in (fit.readings, fit.blunders, fit.design_rmse * factor, fit.rmse * factor)
+        ]
+        rows.append([*names, *numbers, verdict_cell(fit.explained, w("yes"), w("no"), "amber")])
+    columns = [w("Instrument"), w("Quantity"), w("Unit"), w("Readings"), w("Blunders")]
+    columns += [w("Design's error"), w("Fit's error"), w("Explained")]
+    note = w("Errors are the root mean square of reading minus prediction.")
+    if unexplained := dict.fromkeys(fit.instrument for fit in summary.series if not fit.explained):
+        note += " " + w("The model does not explain {names}.", names=", ".join(unexplained))
+    return section(w("Fit by instrument"), Table(w("Fit by instrument"), columns, rows), note=note)
+
+
+def track_record(summary: Summary, w: Wording) -> list[Block]:
+    rows = [
+        [
+            moment_cell(past.until, w, clock=True),
+            Cell(w.term(past.verdict)),
+            number_cell(past.later_readings),
+            share_cell(past.coverage),
+            number_cell(past.error_ratio, 2),
+        ]
+        for past in summary.track_record
+    ]
+    columns = [w("Readings until"), w("Result"), w("Later readings"), w("In the 90 % band")]
+    table = Table(w("Track record"), [*columns, w("Design's error ÷ forecast's")], rows)
+    note = w("The same fit at earlier dates, scored on the readings that came afterwards.")
+    return section(w("Track record"), table, Charts(track_charts(summary, w), 3), note=note)
+
+
+def settlement(summary: Summary, w: Wording) -> list[Block]:
+    rows = [
+        [
+            Cell(check.instrument),
+            Cell(w.title(check.method)),
+            *(value_cell(mm and mm / 1e3, Quantity.SETTLEMENT, w) for mm in (check.latest, check.final)),
+            Cell(w.statement(check.note)),
+        ]
+        for check in summary.settlement
+    ]
+    unit = w.unit(Quantity.SETTLEMENT)
+    columns = [w("Instrument"), w("Method"), f"{w('Latest')} ({unit})", f"{w('Final')} ({unit})", w("Note")]
+    note = w("Final settlement from the readings alone, with no ground model.")
+    return section(w("Settlement checks"), Table(w("Settlement checks"), columns, rows, wide=4), note=note)
+
+
+def cautions(summary: Summary, w: Wording) -> list[Block]:
+    return section(w("Cautions"), Bullets([w.statement(caution) for caution in summary.cautions]))
+
+
+def comparison_table(site: Site, present: list[Crossing], changed: list[Crossing], w: Wording) -> Table:
+    """Each limit's chance and likely date under the present plan and under another."""
+
+    def cells(crossing: Crossing | None) -> list[Cell]:
+        likely: datetime | None = crossing.likely if crossing else None
+        return [share_cell(crossing.chance) if crossing else Cell(MISSING), moment_cell(likely, w)]
+
+    before = {(c.trigger, c.instrument, c.level): c for c in present}
+    rows = []
+    for c in sorted((c for c in changed if not c.already_passed), key=lambda c: -c.chance):
+        limit, unit = limit_of(site, c, w)
+        level = Cell(f"{c.trigger}, {w.term(c.level)} {number(limit, 4)}\u00a0{unit}")
+        rows.append(
+            [Cell(c.instrument), level, *cells(before.get((c.trigger, c.instrument, c.level))), *cells(c)]
+        )
+    columns = [w("Instrument"), w("Trigger"), w("Chance now"), w("Likely now")]
+    return Table(w("What-if"), [*columns, w("Chance if changed"), w("Likely if changed")], rows, wide=1)

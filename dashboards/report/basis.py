@@ -1,0 +1,107 @@
+"""The end of a report: what was assumed, and what is needed to repeat the run."""
+
+import hashlib
+
+from backanalysis.results import Summary
+from dashboards.blocks import Block, Bullets, Cell, Facts, Table, number_cell, section, value_cell
+from dashboards.wording import Wording, number
+from models.ground import PERMEABILITY_KEYS, STIFFNESS_KEYS, Layer
+from models.parameters import parameters_of
+from models.quantities import Quantity
+from models.site import Site
+from models.units import size_of
+
+
+def assumptions(site: Site, w: Wording) -> list[Block]:
+    parameters = parameters_of(site)
+
+    def written(layer: Layer, keys: tuple[str, ...]) -> Cell:
+        values = []
+        for given in filter(None, (parameters.get(f"{layer.name}.{key}") for key in keys)):
+            unit, factor = w.parameter_unit(given.unit)
+            values.append(f"{given.key} = {number(given.value / given.unit_size * factor)}\u00a0{unit}")
+        return Cell(", ".join(values))
+
+    rows = [
+        [
+            Cell(layer.name),
+            value_cell(layer.bottom, "length", w),
+            number_cell(layer.unit_weight and layer.unit_weight / 1e3),
+            number_cell(layer.poisson),
+            written(layer, STIFFNESS_KEYS),
+            written(layer, PERMEABILITY_KEYS),
+        ]
+        for layer in site.layers
+    ]
+    columns = [
+        w("Layer"),
+        f"{w('Bottom')} ({w.unit('length')})",
+        "γ (kN/m³)",
+        "ν",
+        w("Stiffness"),
+        w("Permeability"),
+    ]
+    water = site.groundwater
+    items = [
+        w("Layers are horizontal and linearly elastic, on a rigid base. The model does not predict failure."),
+        w(
+            "The water table is {depth} deep. The top of the ground is {top} and its base is {base}.",
+            depth=w.amount(water.water_table or 0.0, "length"),
+            top=w.term(water.top),
+            base=w.term(water.base),
+        ),
+        w("The forecast holds only if the works follow the plan. A fit never moves a trigger."),
+        w("Drawdown is positive downward and heave upward. A casing's movement is relative to its toe."),
+    ]
+    for left_out in site.backanalysis.leave_out:
+        period = f"{w.date(left_out.start)} → {w.date(left_out.end)}"
+        names = ", ".join(left_out.instruments)
+        items.append(
+            w(
+                "Left out of the fit: {names} ({period}). {reason}",
+                names=names,
+                period=period,
+                reason=left_out.reason,
+            )
+        )
+    return section(w("Assumptions"), Bullets(items), Table(w("Design ground"), columns, rows))
+
+
+def to_repeat(site: Site, summary: Summary, w: Wording, stored: list[tuple[str, str]]) -> list[Block]:
+    """`stored` names what the service keeps of the run, where it was made there."""
+    command = "plomada fit site.toml readings.csv --out fit"
+    if summary.last_reading:
+        command += f" --until {summary.last_reading.astimezone(w.zone).isoformat()}"
+    method = w("Unweighted least squares") if summary.plain else w("Priors and an estimated error model")
+    fingerprint = hashlib.sha256(site.model_dump_json().encode()).hexdigest()[:12]
+    pairs = [
+        *stored,
+        (w("Software"), f"Plomada {summary.version}"),
+        (w("Engine"), f"{site.model.engine}, strain = {site.model.strain}"),
+        (w("Method"), method),
+        (w("Site"), f"{site.id}, {w('fingerprint')} {fingerprint}"),
+        (
+            w("Readings"),
+            w("{count}, the last on {date}", count=summary.readings, date=w.time(summary.last_reading)),
+        ),
+        (w("Command"), command + " --plain" * summary.plain),
+    ]
+    rows = []
+    for name, scales in summary.errors.items():
+        unit, noise = scales.unit, scales.noise
+        if name in list(Quantity):
+            quantity = Quantity(name)
+            unit, noise = w.unit(quantity), noise * size_of(unit, quantity.dimension) / w.size(quantity)
+        shares = [
+            number_cell(value, 2) for value in (100 * scales.gain, 100 * scales.drift, scales.drift_days)
+        ]
+        rows.append([Cell(w.title(name)), number_cell(noise, 2), Cell(unit), *shares])
+    columns = [
+        w("Error model"),
+        w("Noise"),
+        w("Unit"),
+        w("Lasting error (%)"),
+        w("Drift (%)"),
+        w("Drift time (days)"),
+    ]
+    return section(w("To repeat this run"), Facts(pairs), Table(w("Error model"), columns, rows))

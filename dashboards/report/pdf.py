@@ -1,0 +1,61 @@
+"""Set blocks as a PDF with typst. All text goes in as JSON data, so none of it is ever read as markup."""
+
+import json
+from dataclasses import asdict
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import typst
+
+from dashboards.blocks import SIGNS, Block, Charts, Table
+from dashboards.charts.figures import draw
+from dashboards.charts.marks import TONES, legend
+from dashboards.wording import Wording
+from models.site import Site
+
+_TEXT_WIDTH = 6.95
+"""Inches, as report.typ sets the page."""
+_MOST_ROWS = 600
+
+
+def to_pdf(site: Site, title: str, subtitle: str, blocks: list[Block], w: Wording) -> bytes:
+    document = {
+        "language": w.language,
+        "site": site.name,
+        "title": title,
+        "subtitle": subtitle,
+        "synthetic": w("Synthetic readings: not a real site") if site.synthetic else "",
+        "footer": w("Times are in {zone}", zone=site.timezone),
+        "signs": SIGNS,
+        "tones": TONES,
+        "blocks": [_as_data(block, w) for block in blocks],
+    }
+    source = (Path(__file__).parent / "report.typ").read_bytes()
+    inputs = {"document": json.dumps(document, allow_nan=False, ensure_ascii=False)}
+    return typst.compile(source, font_paths=_fonts(), sys_inputs=inputs)
+
+
+@cache
+def _fonts() -> typst.Fonts:
+    """DejaVu comes with matplotlib. The machine's own fonts fill in the scripts that it lacks."""
+    return typst.Fonts(font_paths=[str(Path(mpl.get_data_path()) / "fonts" / "ttf")])
+
+
+def _as_data(block: Block, w: Wording) -> dict[str, Any]:
+    if isinstance(block, Charts):
+        width = _TEXT_WIDTH / block.across
+        pictures = [{"title": chart.title, "svg": draw(chart, w, width).decode()} for chart in block.charts]
+        return {"kind": "charts", "across": block.across, "charts": pictures, "legend": legend(block.charts)}
+    if isinstance(block, Table):
+        left_out = len(block.rows) - _MOST_ROWS
+        return {
+            "kind": "table",
+            "columns": block.columns,
+            "numeric": block.numeric,
+            "wide": block.wide,
+            "rows": [[(cell.text, cell.tone) for cell in row] for row in block.rows[:_MOST_ROWS]],
+            "more": w("{count} more rows are not printed.", count=left_out) if left_out > 0 else "",
+        }
+    return asdict(block)

@@ -1,0 +1,91 @@
+"""The report of one back-analysis."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from backanalysis.results import Run, Summary
+from dashboards import findings
+from dashboards.blocks import Block, Bullets, Charts, Facts, Heading, section
+from dashboards.charts.estimates import residual_charts
+from dashboards.charts.plan import Overlay, plan_chart
+from dashboards.report.basis import assumptions, to_repeat
+from dashboards.report.instruments import against_predictions, split_by_instrument
+from dashboards.report.pdf import to_pdf
+from dashboards.wording import Wording
+from models.readings import KEY
+from models.site import Site
+
+_MOST_CROSSINGS = 4
+
+
+def run_report(
+    site: Site, readings: pd.DataFrame, run: Run, language: str = "en", stored: Sequence[tuple[str, str]] = ()
+) -> bytes:
+    """The PDF. `stored` names what the service keeps of the run, such as the site's revision."""
+    w, summary = Wording.of(site, language), run.summary
+    design, forecast = curves_of(run)
+    all_series = split_by_instrument(site, readings, design, forecast, needing_attention(summary))
+    moment = summary.last_reading or site.start
+    plan = [plan_chart(site, moment, Overlay(), w)] if moment and site.zones else []
+    blocks = [
+        findings.verdict(summary, w),
+        *_headline(summary, w),
+        Heading(w("Conclusions")),
+        Bullets(conclusions(site, summary, w)),
+        *findings.cautions(summary, w),
+        *findings.parameters(summary, w),
+        *findings.checklist(summary, w),
+        *findings.outlook(site, summary, w),
+        *section(w("Plan"), Charts(plan, 1)),
+        *against_predictions(all_series, w),
+        *findings.misfit(summary, w),
+        *section(w("Residuals"), Charts(residual_charts(run.residuals, w))),
+        *findings.track_record(summary, w),
+        *findings.settlement(summary, w),
+        *assumptions(site, w),
+        *to_repeat(site, summary, w, list(stored)),
+    ]
+    subtitle = w("Readings to {date}", date=w.time(summary.last_reading)) if summary.last_reading else ""
+    return to_pdf(site, w("Back-analysis report"), subtitle, blocks, w)
+
+
+def curves_of(run: Run) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The design and the forecast. Where they were asked for at a few times, the fitted readings fill in."""
+    if run.residuals.empty:
+        return run.forecast, run.forecast
+    design = pd.concat([run.forecast[[*KEY, "design"]], run.residuals[[*KEY, "design"]]]).drop_duplicates(KEY)
+    if run.forecast["time"].nunique() >= 20 and not run.summary.plain:
+        return run.forecast, run.forecast
+    return design, pd.concat([run.forecast, run.residuals[[*KEY, "model"]]], ignore_index=True)
+
+
+def needing_attention(summary: Summary) -> list[str]:
+    passed = [crossing.instrument for crossing in summary.crossings if crossing.already_passed]
+    soon = [crossing.instrument for crossing in findings.coming(summary.crossings)]
+    return [*passed, *soon, *(fit.instrument for fit in summary.series if not fit.explained)]
+
+
+def conclusions(site: Site, summary: Summary, w: Wording) -> list[str]:
+    """The run's own statements, and then the limits that it expects to be passed."""
+    soon = findings.coming(summary.crossings) if summary.verdict == "passed" else []
+    told = [findings.crossing_in_words(site, crossing, w) for crossing in soon[:_MOST_CROSSINGS]]
+    if len(soon) > _MOST_CROSSINGS:
+        told.append(w("{count} more limits may be passed later.", count=len(soon) - _MOST_CROSSINGS))
+    return [*map(w.statement, summary.statements), *told]
+
+
+def _headline(summary: Summary, w: Wording) -> list[Block]:
+    if summary.verdict == "no result":
+        return []
+
+    def tally(flags: list[bool]) -> str:
+        return w("{count} of {total}", count=sum(flags), total=len(flags))
+
+    pairs = [
+        (w("Readings"), str(summary.readings)),
+        (w("Checks passed"), tally([check.passed for check in summary.checks])),
+        (w("Parameters determined"), tally([p.determined for p in summary.parameters.values()])),
+        (w("Series explained"), tally([fit.explained for fit in summary.series])),
+    ]
+    return [Facts(pairs, large=True)]
