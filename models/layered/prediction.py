@@ -1,0 +1,141 @@
+"""What the instruments read: the ground's response, driven by the works."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import Array
+from models.earthworks import cells_of
+from models.ground import layer_index
+from models.instruments import Instrument
+from models.layered.decay import DecayRates
+from models.layered.held_wells import HeldWells, collocation_times, step_ends
+from models.layered.response import Response
+from models.piles import pile_movement
+from models.probes import Field, Sampling, sampling_of
+from models.pumping import plan_of
+from models.schedule import Schedule
+from models.site import Site
+from models.subsidence import subsidence_rate
+
+_SHORTEST_DELAY = 1e-3
+_RAMP_RESOLUTION = 1 / 30
+"""A ramp is felt at every delay from zero, so the delays covered start at this share of its length."""
+
+
+class LayeredPrediction:
+    def __init__(self, site: Site, request: pd.DataFrame, logged: pd.DataFrame | None) -> None:
+        self.sampling = sampling = sampling_of(site, request)
+        self.from_piles = pile_movement(site, sampling)
+        self.depths = np.array([probe.depth for probe in sampling.probes])
+        heaves = np.array([probe.field is Field.HEAVE for probe in sampling.probes], dtype=bool)
+        start = site.start.timestamp() if site.start else 0.0
+        self.subsiding = heaves[sampling.probe] * (sampling.times - start)[sampling.moment]
+        consolidates = any(work.kind != "drive_piles" for work in site.works)
+        self.ground = _Consolidation(site, sampling, logged) if consolidates and len(request) else None
+
+    def __call__(self, site: Site) -> Array:
+        samples = self.from_piles if self.ground is None else self.from_piles + self.ground(site)
+        if site.subsidence is not None:
+            samples = samples - self.subsiding * subsidence_rate(site, self.depths)[self.sampling.probe]
+        return self.sampling.readings(samples)
+
+
+class _Consolidation:
+    """The part of each sample that comes from wells, digging and loads."""
+
+    def __init__(self, site: Site, sampling: Sampling, logged: pd.DataFrame | None) -> None:
+        self.sampling, times = sampling, sampling.times
+        cells = cells_of(site)
+        plans = [plan_of(site, well, logged) for well in site.wells]
+        assert site.start is not None
+        duration = max(times[-1] - site.start.timestamp(), 1.0)
+        self.response = Response(site, cells, sampling.probes, duration)
+        opened = [plans[well].switches[:1] or [times[-1]] for well in self.response.screens.unbalanced]
+        inputs = [
+            *(plan.given for plan in plans),
+            *(Schedule.of_changes(cell.changes) for cell in cells),
+            *(Schedule.of_steps(np.array(time), np.ones(1)) for time in opened),
+        ]
+        shortest = min(duration, *(_shortest_delay(schedule, times) for schedule in inputs))
+        self.held = [
+            well for well, plan in enumerate(plans) if plan.holds and plan.holds[0].start < times[-1]
+        ]
+        if self.held:
+            changes = [change for cell in cells for change in cell.changes]
+            sudden = [
+                *(t for p in plans for t in p.switches),
+                *(c.start for c in changes if c.end == c.start),
+            ]
+            gradual = [time for change in changes for time in (change.start, change.end)]
+            held_plans = [plans[well] for well in self.held]
+            ends, opening = step_ends(held_plans, np.array(sudden), np.array(gradual), times)
+            shortest = min(shortest, np.diff(ends).min())
+        self.decay = DecayRates.covering(max(shortest, _SHORTEST_DELAY), duration)
+        self.lagged = np.stack([self.decay.lagged(schedule, times) for schedule in inputs], axis=1)
+        if self.held:
+            self.held_wells = HeldWells(held_plans, ends, opening, self.decay, times)
+            at_steps = [self.decay.lagged(schedule, collocation_times(ends)) for schedule in inputs]
+            self.lagged_at_steps = np.concatenate(at_steps, axis=1)
+        self.discharge = np.array([plan.given.at(times) for plan in plans]).reshape(-1, len(times)).T
+        number = {well.name: i for i, well in enumerate(site.wells)}
+        self.series = []
+        for group in sampling.groups:
+            first, last = sampling.probe[group].min(), sampling.probe[group].max()
+            moments, moment = np.unique(sampling.moment[group], return_inverse=True)
+            probe = sampling.probes[first]
+            rows = slice(first, last + 1)
+            self.series.append((group, probe, number.get(probe.owner, 0), rows, moments, moment))
+
+    def __call__(self, site: Site) -> Array:
+        sampling, laplace = self.sampling, self.decay.laplace
+        response = self.response(site, laplace)
+        lags = {instrument.name: time_lag(site, instrument) for instrument in site.instruments}
+        for _, probe, _, rows, _, _ in self.series:
+            if lag := lags.get(probe.owner):
+                response[rows] /= 1 + lag * laplace
+        coefficients = self.decay.coefficients(response)
+        levels = coefficients[len(sampling.probes) :]
+        lagged, discharge = self.lagged, self.discharge
+        held_level = np.full(discharge.shape, np.nan)
+        if self.held:
+            background = self.lagged_at_steps @ levels[self.held].reshape(len(self.held), -1).T
+            found = self.held_wells.solve(levels[np.ix_(self.held, self.held)], background)
+            lagged, discharge = lagged.copy(), discharge.copy()
+            lagged[:, self.held] += found[0]
+            discharge[:, self.held] += found[1]
+            held_level[:, self.held] = found[2]
+        lagged = lagged.reshape(len(lagged), -1)
+        samples = np.empty(len(sampling.probe))
+        for group, probe, well, rows, moments, moment in self.series:
+            history = lagged if len(moments) == len(lagged) else lagged[moments]
+            if probe.field is Field.DISCHARGE:
+                samples[group] = discharge[moments, well][moment]
+            elif probe.field is Field.WELL_LEVEL:
+                held = held_level[moments, well]
+                samples[group] = np.where(np.isnan(held), history @ levels[well].ravel(), held)[moment]
+            else:
+                table = history @ coefficients[rows].reshape(-1, lagged.shape[1]).T
+                samples[group] = table[moment, sampling.probe[group] - rows.start]
+        return samples
+
+
+def _shortest_delay(schedule: Schedule, times: Array) -> float:
+    """The shortest time between a change in the schedule and a time wanted."""
+    piece, elapsed = schedule.locate(times)
+    ramps = np.diff(schedule.knots)[schedule.slopes[:-1] != 0]
+    delays = np.where(schedule.slopes[piece] != 0, _RAMP_RESOLUTION, 1) * elapsed
+    return float(np.concatenate([delays[elapsed > 0], ramps * _RAMP_RESOLUTION, [math.inf]]).min())
+
+
+def time_lag(site: Site, instrument: Instrument) -> float | None:
+    """Hvorslev's (1951) basic time lag of an open piezometer, in seconds: given, or from its intake."""
+    length, radius, pipe = instrument.intake_length, instrument.intake_radius, instrument.pipe_radius
+    if length is None or radius is None or pipe is None:
+        return instrument.lag
+    depth = instrument.depth or 0.0
+    if depth < site.groundwater.saturated_from:
+        return None
+    kh, kv = site.layers[layer_index(site.layers, depth)].permeabilities
+    return pipe**2 * math.asinh(math.sqrt(kh / kv) * length / (2 * radius)) / (2 * length * kh)
