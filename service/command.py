@@ -19,9 +19,10 @@ _THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"
 
 def main() -> None:
     os.environ.update(dict.fromkeys(_THREAD_SETTINGS, "1"))
-    for name in ("SIGTERM", "SIGHUP"):
-        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) is signal.SIG_DFL:
-            signal.signal(getattr(signal, name), _unwind)
+    # Leave as for Ctrl-C, through the `finally` blocks that stop the embedded database.
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) is signal.SIG_DFL:
+            signal.signal(number, signal.default_int_handler)
     try:
         build()(prog_name="plomada")
     except InputError as error:
@@ -61,11 +62,6 @@ def _options(
     ] = False,
 ) -> None:
     """Monitoring and back-analysis of instrumented excavations."""
-
-
-def _unwind(number: int, frame: object) -> NoReturn:
-    """Leave through the `finally` blocks, which stop the embedded database."""
-    sys.exit(128 + number)
 
 
 def _refuse(message: str) -> NoReturn:

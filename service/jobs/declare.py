@@ -28,11 +28,7 @@ CALENDAR: dict[Callable[[Store], None], float] = {}
 LOOPS: list[Loop] = []
 
 stopping = threading.Event()
-"""Set while the process shuts down. A long job should then raise `Interrupted`."""
-
-
-class Interrupted(Exception):
-    """Raised by a job that gave way to a shutdown, to be queued again."""
+"""Set while the process shuts down, for long jobs to give way."""
 
 
 def task(name: str, retries: int = 0) -> Callable[[Work], Work]:

@@ -5,13 +5,14 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 
 import psycopg
 from procrastinate.exceptions import ConnectorException
 
 from service.jobs.calendar import keep_calendar
 from service.jobs.declare import LOOPS, Loop, stopping
-from service.jobs.queue import work
+from service.jobs.queue import AT_ONCE, rescue_jobs, work
 from service.parts import modules_named
 from service.store.database import Store
 
@@ -24,10 +25,9 @@ _SECONDS_TO_FINISH = 20
 def background_work(store: Store) -> Iterator[None]:
     modules_named("background")
     stopping.clear()
-    threads = [
-        threading.Thread(target=_persist, args=[loop, store], name=loop.__name__, daemon=True)
-        for loop in (work, keep_calendar, *LOOPS)
-    ]
+    loops: dict[str, Loop] = {f"{queue} queue": partial(work, queue) for queue in AT_ONCE}
+    loops |= {f"{loop.__module__}.{loop.__name__}": loop for loop in (rescue_jobs, keep_calendar, *LOOPS)}
+    threads = [threading.Thread(target=_persist, args=[*each, store], daemon=True) for each in loops.items()]
     for thread in threads:
         thread.start()
     try:
@@ -39,12 +39,12 @@ def background_work(store: Store) -> Iterator[None]:
             thread.join(max(deadline - time.monotonic(), 0))
 
 
-def _persist(loop: Loop, store: Store) -> None:
+def _persist(name: str, loop: Loop, store: Store) -> None:
     while not stopping.is_set():
         try:
             loop(store, stopping)
         except (psycopg.OperationalError, ConnectorException) as error:
-            log.warning("%s lost the database and will try again: %s", loop.__name__, error)
+            log.warning("%s lost the database and will try again: %s", name, error)
         except Exception:
-            log.exception("%s failed and will start again.", loop.__name__)
+            log.exception("%s failed and will start again.", name)
         stopping.wait(1)

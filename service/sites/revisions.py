@@ -109,7 +109,8 @@ def set_clock(db: Db, site_id: str, now: datetime) -> None:
 
 def note_changed_readings(db: Db, site_id: str) -> None:
     """Tell the refitting schedule and the open pages that readings were added, changed or excluded."""
-    db.execute("UPDATE sites SET readings_version = readings_version + 1 WHERE id = %s", [site_id])
+    change = "readings_version = readings_version + 1, readings_changed_at = now()"
+    db.execute(f"UPDATE sites SET {change} WHERE id = %s", [site_id])
     publish(db, site_id, "readings")
 
 

@@ -39,11 +39,7 @@ class Problem(BaseModel):
 def explain(error: Exception) -> tuple[int, Problem]:
     """The status and the message for an error."""
     if isinstance(error, RequestValidationError):
-        first = error.errors()[0]
-        place = shorten(" ".join(map(str, first["loc"])))
-        error = InputError(
-            place, f"{first['msg'].rstrip('.')}.", "See /openapi.json for what this route takes."
-        )
+        error = _invalid(error)
     elif isinstance(error, psycopg.DataError | UnicodeEncodeError):
         cause = "it holds a value that cannot be stored, such as a null character or a huge number."
         log.warning("A request was refused: %r", error)
@@ -73,6 +69,14 @@ async def answer(request: Request, error: Exception) -> Response:
         assert isinstance(page, Response)
         return page
     return Response(problem.model_dump_json(), status, headers, "application/json")
+
+
+def _invalid(error: RequestValidationError) -> InputError:
+    first = error.errors()[0]
+    if isinstance(first.get("input"), bytes):
+        return InputError("body", "this route takes JSON.", "Send the header Content-Type: application/json.")
+    place, cause = shorten(" ".join(map(str, first["loc"]))), first["msg"].removeprefix("Value error, ")
+    return InputError(place, f"{cause.rstrip('.')}.", "See /openapi.json for what this route takes.")
 
 
 def _printable(text: object) -> str:

@@ -1,8 +1,9 @@
 """Run the application, and the background work beside it, until the process is told to stop."""
 
 import logging
+import os
 import socket
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 
 import uvicorn
 
@@ -35,6 +36,7 @@ def url_of(listener: socket.socket) -> str:
 
 def serve(store: Store, listener: socket.socket, *, worker: bool = True) -> None:
     log_to_stderr()
+    os.environ.setdefault("PLOMADA_URL", url_of(listener))  # For the links in messages.
     app = create_app(store)
 
     class Server(uvicorn.Server):
@@ -45,4 +47,5 @@ def serve(store: Store, listener: socket.socket, *, worker: bool = True) -> None
     config = uvicorn.Config(app, log_config=None, access_log=False, timeout_graceful_shutdown=10)
     with background_work(store) if worker else nullcontext():
         log.info("Plomada is serving on %s", url_of(listener))
-        Server(config).run([listener])
+        with suppress(KeyboardInterrupt):
+            Server(config).run([listener])

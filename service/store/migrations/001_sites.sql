@@ -10,6 +10,7 @@ CREATE TABLE sites (
     revision integer NOT NULL,
     -- Rises whenever the readings that a back-analysis would use change.
     readings_version bigint NOT NULL DEFAULT 0,
+    readings_changed_at timestamptz,
     -- The present of a site that is being replayed. NULL for a real one.
     clock timestamptz
 );

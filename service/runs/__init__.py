@@ -1,0 +1,1 @@
+"""Back-analyses as jobs, their results, and which of them is the forecast in force."""

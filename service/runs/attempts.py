@@ -1,0 +1,120 @@
+"""A run's passage from queued to done or failed."""
+
+from dataclasses import dataclass
+
+from backanalysis.results import Run
+from service.events.channel import publish
+from service.runs.frames import pack
+from service.runs.records import (
+    StoredRun,
+    announce,
+    enqueue,
+    load_run,
+    run_finished,
+    run_in_force,
+    run_took_effect,
+)
+from service.sites.revisions import lock_site
+from service.store.database import Db
+from service.version import VERSION
+
+MOST_CRASHES = 3
+
+
+@dataclass(frozen=True)
+class Attempt:
+    site: str
+    run: int
+    number: int
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """What an attempt read."""
+
+    revision: int
+    readings_version: int
+    readings_used: int
+    readings_digest: str
+
+
+def begin(db: Db, site_id: str, run_id: int) -> Attempt | None:
+    """Take the run over, unless it has ended. One that is found running has lost its worker."""
+    lock_site(db, site_id)
+    row = db.execute(
+        """UPDATE runs SET status = 'running', attempt = attempt + 1, progress = 0, step = 'starting',
+               crashes = crashes + (status = 'running')::int, started_at = now(), software = %s
+           WHERE id = %s AND status IN ('queued', 'running') RETURNING attempt, crashes""",
+        [VERSION, run_id],
+    ).fetchone()
+    if row is None:
+        return None
+    attempt = Attempt(site_id, run_id, row["attempt"])
+    if row["crashes"] >= MOST_CRASHES:
+        fail(db, attempt, f"Its process died {MOST_CRASHES} times. The machine may be short of memory.")
+        return None
+    announce(db, site_id, run_id)
+    return attempt
+
+
+def is_current(db: Db, attempt: Attempt) -> bool:
+    """False once the run is cancelled, or another worker has taken it over."""
+    query = "SELECT FROM runs WHERE id = %s AND attempt = %s AND status = 'running'"
+    return bool(db.execute(query, [attempt.run, attempt.number]).rowcount)
+
+
+def record_inputs(db: Db, attempt: Attempt, inputs: Inputs) -> None:
+    _update(db, attempt, **vars(inputs))
+
+
+def report(db: Db, attempt: Attempt, share: float, step: str) -> None:
+    # Without the site's lock, for which a large import would keep the fit waiting.
+    if _update(db, attempt, progress=share, step=step):
+        announce(db, attempt.site, attempt.run)
+
+
+def give_back(db: Db, attempt: Attempt) -> None:
+    """Queue the run again, because its worker is shutting down."""
+    lock_site(db, attempt.site)
+    if _update(db, attempt, status="queued", progress=0, step="", started_at=None):
+        enqueue(db, attempt.site, attempt.run)
+        announce(db, attempt.site, attempt.run)
+
+
+def fail(db: Db, attempt: Attempt, error: str) -> None:
+    lock_site(db, attempt.site)
+    if _update(db, attempt, status="failed", step="", error=error, finished_at="now"):
+        announce(db, attempt.site, attempt.run)
+
+
+def finish(db: Db, attempt: Attempt, result: Run) -> None:
+    """Store the result. It takes effect if it passed, the site allows that, and no newer run is in force."""
+    tables = pack(result.forecast), pack(result.residuals)
+    site = lock_site(db, attempt.site).site
+    present = run_in_force(db, attempt.site)
+    automatic = (
+        result.summary.verdict == "passed"
+        and not load_run(db, attempt.site, attempt.run).experiment
+        and site.backanalysis.accept == "automatic"
+        and (present is None or present.id < attempt.run)
+    )
+    outcome = {"verdict": result.summary.verdict, "summary": result.summary.model_dump_json()}
+    if _update(
+        db, attempt, status="done", progress=1, step="", finished_at="now", automatic=automatic, **outcome
+    ):
+        db.execute("INSERT INTO run_results VALUES (%s, %b, %b, %b)", [attempt.run, *tables, result.state])
+        run = announce(db, attempt.site, attempt.run)
+        run_finished(db, run)
+        if automatic:
+            put_in_force(db, run)
+
+
+def put_in_force(db: Db, run: StoredRun) -> None:
+    run_took_effect(db, run)
+    publish(db, run.site, "forecast", run=run.id)
+
+
+def _update(db: Db, attempt: Attempt, **columns: object) -> bool:
+    changes = ", ".join(f"{name} = %s" for name in columns)
+    query = f"UPDATE runs SET {changes} WHERE id = %s AND attempt = %s AND status = 'running'"
+    return bool(db.execute(query, [*columns.values(), attempt.run, attempt.number]).rowcount)

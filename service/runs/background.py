@@ -1,0 +1,82 @@
+"""Carry out runs, start the scheduled ones, and pick up any that were dropped."""
+
+import logging
+from contextlib import suppress
+from functools import partial
+
+import psycopg
+
+from models.errors import InputError
+from service.errors import NotFound
+from service.jobs.apart import Abandoned, Died, call_apart
+from service.jobs.declare import every, stopping, task
+from service.runs import attempts
+from service.runs.fitting import fit
+from service.runs.records import enqueue, request_run
+from service.runs.schedule import refit_due
+from service.sites.revisions import list_sites, lock_site
+from service.store.database import Store
+
+log = logging.getLogger(__name__)
+
+
+@task("runs.fit")
+def carry_out(store: Store, site_id: str, run_id: int) -> None:
+    with suppress(NotFound):  # The demo removes its site, runs and all.
+        with store.transaction() as db:
+            attempt = attempts.begin(db, site_id, run_id)
+        if attempt:
+            _supervise(store, attempt)
+
+
+def _supervise(store: Store, attempt: attempts.Attempt) -> None:
+    try:
+        call_apart(partial(fit, store.address, attempt), wanted=partial(_is_wanted, store, attempt))
+    except (Died, psycopg.OperationalError) as error:
+        log.warning("Run %s was cut short, and will be queued again: %s", attempt.run, error)
+    except Abandoned:
+        with store.transaction() as db:
+            attempts.give_back(db, attempt)
+    except Exception as error:
+        message = str(error)
+        if not isinstance(error, InputError):
+            log.exception("Run %s failed.", attempt.run)
+            message = f"Plomada failed ({type(error).__name__}). The worker's log has the details."
+        with store.transaction() as db:
+            attempts.fail(db, attempt, message)
+
+
+def _is_wanted(store: Store, attempt: attempts.Attempt) -> bool:
+    if stopping.is_set():
+        return False
+    with store.transaction(patience=5) as db:
+        return attempts.is_current(db, attempt)
+
+
+@every(2)
+def queue_dropped_runs(store: Store) -> None:
+    """A run's job ends without it when the run's process is killed, or the database restarts."""
+    with store.transaction() as db:
+        dropped = db.execute(
+            """SELECT id, site FROM runs WHERE status IN ('queued', 'running') AND NOT EXISTS (
+                   SELECT FROM procrastinate_jobs j WHERE j.id = job AND j.status IN ('todo', 'doing'))
+               ORDER BY id FOR NO KEY UPDATE SKIP LOCKED"""
+        )
+        for run in dropped.fetchall():
+            enqueue(db, run["site"], run["id"])
+
+
+@every(5)
+def start_refits(store: Store) -> None:
+    with store.transaction() as db:
+        sites = list_sites(db)
+    for stored in sites:
+        try:
+            with store.transaction() as db:
+                if not refit_due(db, stored, stored.now):
+                    continue
+                stored = lock_site(db, stored.id)
+                if cause := refit_due(db, stored, stored.now):
+                    request_run(db, stored.id, "Plomada", cause=cause)
+        except InputError as error:  # One site must not hold up the others.
+            log.warning("No refit of %s: %s", stored.id, error)

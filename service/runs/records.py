@@ -1,0 +1,160 @@
+"""Ask for runs and read them back."""
+
+from datetime import datetime
+from functools import cached_property
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from backanalysis.results import Run, Summary
+from service.errors import Conflict, NotFound
+from service.events.channel import publish
+from service.jobs.declare import defer
+from service.parts import Hook
+from service.runs.frames import unpack
+from service.sites.revisions import load_site, lock_site
+from service.store.database import Db, one
+
+MOST_WAITING = 20
+
+Cause = Literal["request", "schedule", "stage"]
+
+
+class RunOptions(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    until: datetime | None = None
+    plain: bool = False
+    sample: bool = False
+    track_record: bool = False
+
+
+class RunRecord(BaseModel):
+    """What is known of a run beside its result."""
+
+    model_config = ConfigDict(frozen=True)
+
+    id: int
+    site: str
+    status: Literal["queued", "running", "done", "failed"]
+    verdict: Literal["passed", "failed", "no result"] | None
+    error: str | None
+    progress: float
+    step: str
+    cause: Cause
+    options: RunOptions
+    experiment: bool
+    requested_by: str
+    requested_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+    revision: int
+    readings_version: int
+    readings_used: int | None
+    readings_digest: str | None
+    software: str | None
+    in_force: bool
+    awaiting_decision: bool
+    decision: Literal["accepted", "rejected"] | None
+    decided_by: str | None
+    decided_at: datetime | None
+    decision_reason: str | None
+
+
+class StoredRun(RunRecord):
+    summary_json: str | None = Field(exclude=True, repr=False)
+
+    @cached_property
+    def summary(self) -> Summary | None:
+        return None if self.summary_json is None else Summary.model_validate_json(self.summary_json)
+
+    @property
+    def place(self) -> str:
+        return f"run {self.id}"
+
+
+run_finished: Hook[[Db, StoredRun]] = Hook()
+"""Called for every run that is done, whatever its verdict."""
+run_took_effect: Hook[[Db, StoredRun]] = Hook()
+"""Called for a run that becomes the forecast in force: by itself, by acceptance, or by a rejection."""
+
+# The forecast in force is that of the newest run that took effect and was not rejected since.
+_IN_FORCE = """
+    SELECT id FROM runs WHERE site = %(site)s AND coalesce(
+        (SELECT bool_and(decision = 'accepted') FROM run_decisions WHERE run = id), automatic)
+    ORDER BY id DESC LIMIT 1"""
+_STORED = [name for name in RunRecord.model_fields if name not in ("in_force", "awaiting_decision")]
+_RUNS = f"""
+    WITH present AS (SELECT coalesce(({_IN_FORCE}), 0) AS run)
+    SELECT {", ".join(_STORED)},
+        summary::text AS summary_json, id = present.run AS in_force,
+        verdict IS NOT DISTINCT FROM 'passed' AND NOT experiment AND decision IS NULL AND id > present.run
+            AS awaiting_decision
+    FROM present, runs LEFT JOIN LATERAL (
+        SELECT decision, decided_by, decided_at, reason AS decision_reason FROM run_decisions
+        WHERE run = id ORDER BY decision = 'rejected' DESC LIMIT 1) AS latest ON true
+    WHERE site = %(site)s"""
+
+
+def request_run(
+    db: Db, site_id: str, who: str, options: RunOptions | None = None, cause: Cause = "request"
+) -> StoredRun:
+    """Queue a back-analysis. It takes the site and the readings as they are when it starts."""
+    options = options or RunOptions()
+    lock_site(db, site_id)
+    unfinished = db.execute("SELECT FROM runs WHERE site = %s AND status IN ('queued', 'running')", [site_id])
+    if unfinished.rowcount >= MOST_WAITING:
+        waiting = f"{MOST_WAITING} runs are waiting already."
+        raise Conflict(
+            f'site "{site_id}"', waiting, "Wait or cancel some, and check that a worker is running."
+        )
+    inserted = db.execute(
+        """INSERT INTO runs (site, revision, readings_version, cause, options, experiment, requested_by)
+           SELECT id, revision, readings_version, %s, %s, %s, %s FROM sites WHERE id = %s RETURNING id""",
+        [cause, options.model_dump_json(), options.plain or options.until is not None, who, site_id],
+    )
+    run_id = one(inserted)["id"]
+    enqueue(db, site_id, run_id)
+    return announce(db, site_id, run_id)
+
+
+def enqueue(db: Db, site_id: str, run_id: int) -> None:
+    job = defer(db, "runs.fit", queue="analysis", site_id=site_id, run_id=run_id)
+    db.execute("UPDATE runs SET job = %s WHERE id = %s", [job, run_id])
+
+
+def announce(db: Db, site_id: str, run_id: int) -> StoredRun:
+    """Tell the open pages how a run now stands, and give it."""
+    run = load_run(db, site_id, run_id)
+    publish(db, site_id, "run", run=run.id, status=run.status, progress=run.progress, step=run.step)
+    return run
+
+
+def load_run(db: Db, site_id: str, run_id: int) -> StoredRun:
+    if runs := _select(db, site_id, "AND id = %(id)s", id=run_id):
+        return runs[0]
+    load_site(db, site_id)
+    raise NotFound(f"run {run_id}", "this site has no such run.", "See the list of its runs.")
+
+
+def list_runs(db: Db, site_id: str, limit: int = 100, before: int | None = None) -> list[StoredRun]:
+    """Newest first."""
+    older = "" if before is None else "AND id < %(before)s"
+    return _select(db, site_id, f"{older} ORDER BY id DESC LIMIT %(limit)s", limit=limit, before=before)
+
+
+def run_in_force(db: Db, site_id: str) -> StoredRun | None:
+    return next(iter(_select(db, site_id, "AND id = present.run")), None)
+
+
+def load_result(db: Db, run: StoredRun) -> Run:
+    if run.summary is None:
+        if run.status == "failed":
+            raise Conflict(run.place, "it failed, so it has no result.", run.error or "")
+        raise Conflict(run.place, f"it is still {run.status}.", "Ask again when its status is done.")
+    row = one(db.execute("SELECT * FROM run_results WHERE run = %s", [run.id], binary=True))
+    return Run(run.summary, unpack(row["forecast"]), unpack(row["residuals"]), row["state"])
+
+
+def _select(db: Db, site_id: str, condition: str, **values: object) -> list[StoredRun]:
+    return [StoredRun(**row) for row in db.execute(f"{_RUNS} {condition}", {"site": site_id, **values})]

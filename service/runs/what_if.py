@@ -1,0 +1,40 @@
+"""Forecast a stored run under another plan. Nothing is stored."""
+
+import threading
+from functools import partial
+
+from backanalysis.results import WhatIf
+from models.errors import InputError
+from models.site_file import parse_site
+from models.text import decode
+from service.errors import Conflict
+from service.jobs.apart import Died, call_apart
+from service.runs.records import load_result, load_run
+from service.sites.revisions import load_site
+from service.store.database import Store
+
+_turns = threading.BoundedSemaphore(4)
+
+
+def try_plan(store: Store, site_id: str, run_id: int, plan: bytes) -> WhatIf:
+    plan_text = decode(plan, "plan")
+    with store.transaction() as db:
+        run = load_run(db, site_id, run_id)
+        state, site_text = load_result(db, run).state, load_site(db, site_id, run.revision).text
+    if not state:
+        raise Conflict(run.place, "it reached no result, so it has no forecast to vary.", "Use another run.")
+    if not _turns.acquire(blocking=False):
+        raise Conflict("what-if", "several are being worked out already.", "Try again in a moment.")
+    try:
+        return call_apart(partial(_compare, site_text, plan_text, state))
+    except Died:
+        cause = "its process was killed, perhaps for want of memory."
+        raise InputError("what-if", cause, "Try again, or with a smaller plan.") from None
+    finally:
+        _turns.release()
+
+
+def _compare(site_text: str, plan_text: str, state: bytes) -> WhatIf:
+    from backanalysis.what_if import changed_plan, what_if  # Kept out of the service's own memory.
+
+    return what_if(parse_site(site_text), changed_plan(site_text, plan_text, "plan"), state)

@@ -1,0 +1,58 @@
+import shutil
+from concurrent.futures import ThreadPoolExecutor
+
+import psycopg
+import pytest
+
+from models.errors import InputError
+from service.store import schema
+from service.store.database import Store
+
+
+def open_and_close(address):
+    with Store(address):
+        pass
+
+
+def query(address, sql):
+    with psycopg.connect(address) as db:
+        return db.execute(sql).fetchall()
+
+
+@pytest.fixture
+def next_release(tmp_path, monkeypatch):
+    """The folder of migrations, to which a test may add."""
+    monkeypatch.setattr(schema, "MIGRATIONS", shutil.copytree(schema.MIGRATIONS, tmp_path / "migrations"))
+    return schema.MIGRATIONS
+
+
+def test_processes_that_start_together_migrate_once(empty_database):
+    with ThreadPoolExecutor() as pool:
+        list(pool.map(open_and_close, [empty_database] * 4))
+    applied = query(empty_database, "SELECT name FROM migrations WHERE owner = 'plomada' ORDER BY name")
+    assert [name for (name,) in applied] == sorted(file.stem for file in schema.MIGRATIONS.iterdir())
+
+
+def test_an_upgrade_that_fails_half_way_changes_nothing(database, next_release):
+    (next_release / "998_good.sql").write_text("CREATE TABLE added (n int)")
+    (next_release / "999_bad.sql").write_text("SELECT 1 / 0")
+    with pytest.raises(psycopg.errors.DivisionByZero):
+        open_and_close(database)
+    assert query(database, "SELECT to_regclass('added')") == [(None,)]
+
+
+def test_a_newer_database_is_refused_untouched(database, next_release):
+    (next_release / "999_newer.sql").write_text("CREATE TABLE newer (n int)")
+    open_and_close(database)
+    (next_release / "999_newer.sql").unlink()
+    (next_release / "998_other.sql").write_text("CREATE TABLE other (n int)")
+    with pytest.raises(InputError, match=r"newer release.*999_newer"):
+        open_and_close(database)
+    assert query(database, "SELECT to_regclass('newer')::text, to_regclass('other')") == [("newer", None)]
+
+
+def test_readings_could_become_a_hypertable(database):
+    """TimescaleDB needs the time in every unique index."""
+    unique = "SELECT pg_get_indexdef(indexrelid) FROM pg_index WHERE indisunique AND indrelid = "
+    indexes = query(database, unique + "'readings'::regclass")
+    assert indexes and all('"time"' in index for (index,) in indexes)
