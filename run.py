@@ -31,7 +31,8 @@ def install(extra):
         if PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted:
             return
         print(f"Installing Plomada in {ENVIRONMENT}. This takes a minute or two, once.", file=sys.stderr)
-        steps = [[PYTHON, "-m", "pip", "install", "-q", "-c", "constraints.txt", "-e", f".[{extra}]"]]
+        project = f".[{extra}]" if extra else "."
+        steps = [[PYTHON, "-m", "pip", "install", "-q", "-c", "constraints.txt", "-e", project]]
         if not PYTHON.exists() or not any(ENVIRONMENT.glob("installed-*")):
             for stale in (*ENVIRONMENT.glob("installed-*"), *ENVIRONMENT.glob("bin/python*")):
                 stale.unlink()
