@@ -72,6 +72,7 @@ class ErrorScales(Result):
     drift: float
     """Standard deviation of the slowly varying model error, as a share of the signal."""
     drift_days: float
+    """The time over which it varies."""
 
 
 class Crossing(Result):

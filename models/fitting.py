@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StrictBool, model_validator
 
-from models.schema import Depth, Duration, Mistake, Names, Number, Table, Text, Time
-from models.units import DAY
+from models.schema import Depth, Discharge, Duration, Mistake, Names, Number, Table, Text, Time, amount
+from models.units import DAY, Dimension
 
 
 class Fit(Table):
@@ -33,6 +33,21 @@ class LeaveOut(Table):
         return self
 
 
+Scatter = Annotated[float, Field(gt=0), amount(Dimension.LENGTH)]
+
+
+class Noise(Table):
+    """The standard deviation of one reading of each kind, where it is not to be estimated."""
+
+    drawdown: Scatter | None = None
+    well_level: Scatter | None = None
+    discharge: Annotated[Discharge, Field(gt=0)] | None = None
+    heave: Scatter | None = None
+    extensometer: Scatter | None = None
+    mark: Scatter | None = None
+    casing: Scatter | None = None
+
+
 class Backanalysis(Table):
     every: Annotated[Duration, Field(ge=1)] = DAY
     """How often the service refits, if there are new readings."""
@@ -40,3 +55,6 @@ class Backanalysis(Table):
     accept: Literal["automatic", "engineer"] = "automatic"
     forecast_until: Time | None = None
     leave_out: tuple[LeaveOut, ...] = ()
+    noise: Noise = Noise()
+    model_error: Annotated[Number, Field(ge=1e-3, le=1)] | None = None
+    """The share by which the model is expected to miss one instrument, where it is not to be estimated."""

@@ -1,0 +1,133 @@
+"""How readings differ from the best model: the instruments' errors and the model's own.
+
+The covariance of one series is a sum of parts, each a pattern times the square of a scale. Series are
+independent of each other, given the parameters.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from backanalysis.observations import Kind
+from models.arrays import Array
+from models.instruments import Instrument
+from models.works import Well
+
+Scales = Mapping[str, float]
+
+READING_PARTS = ("noise", "accumulated", "tilt")
+"""Errors that each reading has afresh. The zero reading has them too, so each also lasts as an offset."""
+MODEL_SCALES: Scales = {"gain": 0.04, "local": 0.06, "steps": 0.02, "bend": 0.04, "drift": 0.03}
+"""What to expect of a layered model of real ground, before the readings say more. See `patterns`."""
+
+# Noise in metres. For a probe, Mikkelsen (2003) gives 0.18 mm at random and up to 0.13 mm of bias for each
+# half-metre interval; a third of that bias is taken as typical.
+_READING_SCALES: dict[Kind, Scales] = {
+    "drawdown": {"noise": 0.02, "wander": 0.02},
+    "well_level": {"noise": 0.05, "wander": 0.05},
+    "heave": {"noise": 1e-3, "wander": 5e-4},
+    "extensometer": {"noise": 3e-4, "wander": 3e-4},
+    "mark": {"noise": 2e-3, "wander": 1e-3},
+    "casing": {"noise": 1e-4, "accumulated": 2.5e-4, "tilt": 8e-5, "wander": 3e-4},
+}
+_ENGINE_ERROR = 2e-4
+
+
+def expected_scales(kind: Kind, typical_discharge: float) -> Scales:
+    metered = {"noise": 0.05 * typical_discharge, "wander": 0.03 * typical_discharge}
+    return {**_READING_SCALES.get(kind, metered), **MODEL_SCALES}
+
+
+@dataclass(frozen=True)
+class Points:
+    """Readings of one series, real or forecast, with what their errors depend on."""
+
+    time: Array
+    """In units of the time that the fitted readings span."""
+    reach: Array
+    """Along a casing or an extensometer, the distance in metres from the point it is read against."""
+    model: Array
+    slopes: Array
+    """Of the model against each unknown, on the last axis."""
+    travel: Array
+
+    def __getitem__(self, index: Any) -> "Points":
+        return Points(*(getattr(self, field.name)[index] for field in fields(self)))
+
+
+def reach_of(source: Instrument | Well, depths: Array) -> tuple[Array, float]:
+    """Each depth's distance from the datum, and the greatest there can be. Zero where there is no profile."""
+    if isinstance(source, Well) or not source.profile_depths:
+        return np.zeros(len(depths)), 0.0
+    datum = source.depth or 0.0
+    return np.abs(depths - datum), max(abs(depth - datum) for depth in source.profile_depths) or 1.0
+
+
+def patterns(a: Points, b: Points, length: float, parts: Scales) -> dict[str, Array]:
+    """The lasting covariance per unit scale, element by element between two sets of points.
+
+    gain    the instrument sees a fixed share more or less than the model says
+    local   the ground round it has its own moduli and permeabilities
+    steps   each further change is mispredicted afresh
+    bend    the share mispredicted changes smoothly as the works go on
+    drift   and smoothly in time
+    wander  slow changes that the works do not cause: weather, tides, the instrument itself
+    """
+    found = _reading_patterns(a, b, parts)
+    if "gain" not in parts:
+        return found
+    along = _along(a.reach, b.reach, length) if length else 1.0
+    apart, both = np.abs(a.time - b.time), a.travel * b.travel
+    return found | {
+        "gain": a.model * b.model,
+        "local": np.einsum("...k,...k->...", a.slopes, b.slopes),
+        "steps": np.minimum(a.travel, b.travel) ** 2 * along,
+        "bend": both * _smooth(np.log(a.travel + 1e-30) - np.log(b.travel + 1e-30)) * along,
+        "drift": both * _smooth(apart) * along,
+        "wander": np.exp(-8 * apart) * along,
+    }
+
+
+def own_patterns(points: Points, length: float, parts: Scales) -> dict[str, Array]:
+    """The whole covariance of some readings with each other, per unit scale."""
+    found = patterns(points[:, None], points, length, parts)
+    same_survey = points.time[:, None] == points.time
+    # With no model error, as in a plain fit, the zero reading is taken as exact too.
+    lasting = "gain" in parts
+    return {
+        name: p * (same_survey + 1.0 * lasting) if name in READING_PARTS else p for name, p in found.items()
+    }
+
+
+def combine(found: Mapping[str, Array], scales: Scales) -> Array:
+    return np.asarray(sum(scales[name] ** 2 * pattern for name, pattern in found.items()))
+
+
+def engine_variance(points: Points) -> Array:
+    """The engine's own numerical error, which also keeps a covariance invertible for noiseless readings."""
+    return (_ENGINE_ERROR * points.travel) ** 2
+
+
+def reading_variance(points: Points, scales: Scales) -> Array:
+    """Of the error that one reading has afresh."""
+    return combine(_reading_patterns(points, points, scales), scales)
+
+
+def _reading_patterns(a: Points, b: Points, parts: Scales) -> dict[str, Array]:
+    found = {"noise": (a.reach == b.reach).astype(float)}
+    if "accumulated" in parts:
+        found |= {"accumulated": np.minimum(a.reach, b.reach), "tilt": a.reach * b.reach}
+    return found
+
+
+def _smooth(distance: Array) -> Array:
+    """Matérn's correlation of order 3/2."""
+    scaled = np.sqrt(3) * np.abs(distance)
+    return np.asarray((1 + scaled) * np.exp(-scaled))
+
+
+def _along(a: Array, b: Array, length: float) -> Array:
+    """Smooth over a quarter of the length, and zero at the datum."""
+    return _smooth(4 * (a - b) / length) - _smooth(4 * a / length) * _smooth(4 * b / length)

@@ -1,0 +1,114 @@
+"""What the readings have taught, in a form that is stored with a run and forecast from without refitting."""
+
+import zlib
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pydantic import TypeAdapter
+
+from backanalysis.errors import Points, Scales, reach_of
+from backanalysis.observations import Kind, Observations, Series
+from backanalysis.outline import Depths, Travel
+from backanalysis.unknowns import Unknown
+from backanalysis.weighing import Block
+from models.arrays import Array, Mask
+from models.readings import COLUMNS, readings_frame, seconds
+from models.site import Site
+
+_JSON = TypeAdapter(dict[str, Any])
+
+
+@dataclass(frozen=True)
+class Posterior:
+    unknowns: tuple[Unknown, ...]
+    logs: Array
+    moves: Array
+    """From `search.extent`."""
+    observations: Observations
+    blunders: Mask
+    kind_scales: dict[Kind, Scales]
+    series_scales: list[Scales]
+    depths: Depths
+    logged: pd.DataFrame
+
+    @property
+    def last_reading(self) -> float:
+        return float(seconds(self.observations.frame["time"]).max())
+
+    def to_bytes(self) -> bytes:
+        stored = {
+            "format": 1,
+            "unknowns": [asdict(unknown) for unknown in self.unknowns],
+            "logs": self.logs.tolist(),
+            "moves": self.moves.tolist(),
+            "readings": _rows(self.observations.frame),
+            "series": [asdict(series) for series in self.observations.series],
+            "blunders": self.blunders.tolist(),
+            "kind_scales": self.kind_scales,
+            "series_scales": self.series_scales,
+            "depths": self.depths,
+            "logged": _rows(self.logged),
+        }
+        return zlib.compress(_JSON.dump_json(stored))
+
+    @classmethod
+    def from_bytes(cls, state: bytes) -> "Posterior":
+        stored = _JSON.validate_json(zlib.decompress(state))
+        return cls(
+            tuple(Unknown(tuple(unknown["names"]), unknown["spread"]) for unknown in stored["unknowns"]),
+            np.array(stored["logs"]),
+            np.array(stored["moves"]),
+            Observations(_frame(stored["readings"]), tuple(Series(**series) for series in stored["series"])),
+            np.array(stored["blunders"], dtype=bool),
+            stored["kind_scales"],
+            stored["series_scales"],
+            stored["depths"],
+            _frame(stored["logged"]),
+        )
+
+
+def _rows(frame: pd.DataFrame) -> list[list[Any]]:
+    rows: list[list[Any]] = frame[COLUMNS].assign(time=seconds(frame["time"])).to_numpy().tolist()
+    return rows
+
+
+def _frame(rows: list[list[Any]]) -> pd.DataFrame:
+    return readings_frame(
+        (pd.Timestamp(round(t * 1e6), unit="us", tz="UTC"), i, q, d, v) for t, i, q, d, v in rows
+    )
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What places a row of readings or of a forecast in the error model."""
+
+    site: Site
+    travel: Travel
+    span: float
+    """Seconds from the start of the works to the last reading."""
+
+    def points(
+        self, key: tuple[str, str], rows: pd.DataFrame, model: Array, slopes: Array
+    ) -> tuple[Points, float]:
+        """The rows of one series as points, and the length of its casing."""
+        times = seconds(rows["time"])
+        reach, length = reach_of(self.site.measured[key[0]], rows["depth"].to_numpy())
+        return Points(times / self.span, reach, model, slopes, self.travel.at(key, times)), length
+
+    def blocks(self, observations: Observations, model: Array, slopes: Array) -> list[Block]:
+        residual = observations.values - model
+        return [
+            Block(
+                s.kind,
+                *self.points(s.key, observations.frame.iloc[s.rows], model[s.rows], slopes[s.rows]),
+                residual[s.rows],
+            )
+            for s in observations.series
+        ]
+
+
+def span_of(site: Site, observations: Observations) -> float:
+    assert site.start is not None
+    return max(float(seconds(observations.frame["time"]).max()) - site.start.timestamp(), 1.0)

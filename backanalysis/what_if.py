@@ -1,0 +1,91 @@
+"""Forecast another plan from a finished run, without refitting."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+import numpy as np
+
+from backanalysis.crossings import crossings
+from backanalysis.forecast import Forecast, forecast_grid, wanted_rows
+from backanalysis.outline import as_datetimes
+from backanalysis.posterior import Posterior
+from backanalysis.results import WhatIf
+from backanalysis.unknowns import scaled
+from models.design import design_values
+from models.engine import cautions, predict
+from models.errors import InputError, suggest
+from models.readings import KEY
+from models.site import Site
+from models.site_file import MAX_SITE_BYTES, parse_toml, site_from_tables
+
+_PLAN_TABLES = ("works", "zones", "wells")
+_SAME_PAST = 0.02
+"""A plan may change what is predicted for the fitted readings by this share of their peak."""
+
+
+def changed_plan(site_text: str, plan_text: str, name: str) -> Site:
+    """The site with the plan's [[works]] in place of its own, and the plan's zones and wells added by name.
+
+    A whole site file serves as a plan, as long as it differs in those tables alone.
+    """
+    if len(plan_text) > MAX_SITE_BYTES:
+        raise InputError(name, "a plan may have 5 MB at most.", "Check that this is the right file.")
+    tables, plan = parse_toml(site_text, "site file"), parse_toml(plan_text, name)
+    for key in plan.keys() - {*_PLAN_TABLES, "name"}:
+        if plan[key] != tables.get(key):
+            remedy = (
+                "Leave it as the site has it." if key in Site.model_fields else suggest(key, _PLAN_TABLES)
+            )
+            raise InputError(f"{name}, {key}", "a plan changes works, zones and wells only.", remedy)
+    if "works" not in plan:
+        raise InputError(name, "the plan has no [[works]].", "Copy all the site's works, and change them.")
+    for key in ("zones", "wells"):
+        own = plan.get(key, [])
+        if isinstance(own, list):
+            names = [entry.get("name") for entry in own if isinstance(entry, dict)]
+            own = own + [entry for entry in tables.get(key, []) if entry["name"] not in names]
+        tables[key] = own
+    return site_from_tables(tables | {"works": plan["works"]}, name, plan_text)
+
+
+def what_if(site: Site, plan: Site, state: bytes, at: Sequence[datetime] | None = None) -> WhatIf:
+    """`site` is the one that was fitted and `state` the run's. The plan must leave the past as it was."""
+    if not state:
+        raise InputError("what-if", "the run has no result to forecast from.", "Use a run that has one.")
+    posterior = Posterior.from_bytes(state)
+    _check_same_past(site, plan, posterior)
+    last = posterior.last_reading
+    grid, times = forecast_grid([site, plan], last, at)
+    present, changed = (
+        Forecast(site, site, posterior, grid, times),
+        Forecast(site, plan, posterior, grid, times),
+    )
+    now, then = present.table(), changed.table()
+    beside = now.rename(columns={"median": "present", "low": "present_low", "high": "present_high"})
+    table = wanted_rows(then.merge(beside, on=KEY, how="left"), at)
+    table.insert(4, "design", design_values(plan, table, posterior.logged))
+    return WhatIf(
+        table,
+        crossings(plan, changed, then, grid, last),
+        crossings(site, present, now, grid, last),
+        cautions(scaled(plan, posterior.unknowns, posterior.logs), posterior.logged),
+    )
+
+
+def _check_same_past(site: Site, plan: Site, posterior: Posterior) -> None:
+    last, frame = posterior.last_reading, posterior.observations.frame
+    done = tuple(work for work in plan.works if work.begins.timestamp() < last)
+    # A well that is still to be drilled would otherwise join its layers from the start.
+    drilled = {well.name for well in site.wells} | {name for work in done for name in work.wells or ()}
+    past = plan.model_copy(update={"works": done, "wells": tuple(w for w in plan.wells if w.name in drilled)})
+    before, after = (
+        predict(scaled(s, posterior.unknowns, posterior.logs), frame, posterior.logged) for s in (site, past)
+    )
+    peaks = frame.assign(size=np.abs(before)).groupby("quantity")["size"].transform("max").to_numpy()
+    if np.any(np.abs(after - before) > _SAME_PAST * peaks + 1e-9):
+        date = as_datetimes(np.array([last]))[0].astimezone(site.zone_info)
+        raise InputError(
+            "what-if",
+            f"the plan changes what was done before the last fitted reading, {date:%Y-%m-%d %H:%M}.",
+            "Keep the works up to then as they are. To correct the past, edit the site and fit again.",
+        )

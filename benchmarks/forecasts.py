@@ -1,0 +1,71 @@
+"""How good the forecasts are: fit each pit half-way down, and score it on the readings that follow.
+
+python -m benchmarks.forecasts [--pits 50] [--first 1000] [--twins ../shared/reference/twins]
+"""
+
+import argparse
+import time
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from backanalysis.run import back_analyse
+from backanalysis.track_record import score
+from models.readings import KEY
+from models.site_file import parse_site
+from tests.pits import Pit, random_pit
+from tests.references import read_table
+
+
+def twin_pit(folder: Path) -> Pit:
+    site = parse_site((folder / "site.toml").read_bytes())
+    return Pit(site, read_table(folder / "readings.csv"), read_table(folder / "later.csv"), {})
+
+
+def report(title: str, pits: list[Pit]) -> None:
+    scored, verdicts, durations, covered = [], Counter[str](), [], []
+    for pit in pits:
+        began = time.process_time()
+        run = back_analyse(pit.site, pit.readings, at=list(pit.later["time"].unique()))
+        durations.append(time.process_time() - began)
+        scored.append(pit.later.merge(run.forecast, on=KEY))
+        verdicts.update([run.summary.verdict, *(c.about.code for c in run.summary.checks if not c.passed)])
+        covered += [
+            p.low <= p.design * pit.truth[n] <= p.high for n, p in run.summary.parameters.items() if pit.truth
+        ]
+    together = pd.concat(scored)
+    coverage, ratios = score(together)
+    print(f"{title}: {len(pits)} pits, {len(together)} later readings; {dict(verdicts)}")
+    for quantity, rows in together.groupby("quantity"):
+        print(f"  {quantity:15} error cut by {ratios[str(quantity)]:5.1f}   in band {score(rows)[0]:.1%}")
+    each = np.quantile([score(rows)[0] or 0 for rows in scored], [0, 0.1, 0.5, 1])
+    print(f"  in band {coverage:.1%}; by pit: least {each[0]:.0%}, tenth {each[1]:.0%}, median {each[2]:.0%}")
+    if covered:
+        print(f"  90 % intervals that hold the layer's true mean: {np.mean(covered):.1%}")
+    print(
+        f"  CPU time of a fit and its bands: median {np.median(durations):.1f} s, most {max(durations):.1f} s"
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--pits", type=int, default=50)
+    parser.add_argument("--first", type=int, default=1000, help="the first pit's seed")
+    parser.add_argument(
+        "--twins", type=Path, help="a folder of pits, each with site.toml, readings.csv, later.csv"
+    )
+    options = parser.parse_args()
+    threadpool_limits(1)
+    if options.twins:
+        report(
+            "Reference pits", [twin_pit(path.parent) for path in sorted(options.twins.glob("*/site.toml"))]
+        )
+    if options.pits:
+        report("Random pits", [random_pit(options.first + i) for i in range(options.pits)])
+
+
+if __name__ == "__main__":
+    main()
