@@ -1,64 +1,79 @@
-"""Who is asking, and whether they may."""
+"""Who is asking, and whether they may. Every route that is not public depends on one of these guards."""
 
-import hashlib
 import secrets
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from fastapi import Depends, HTTPException, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
-from service.store.database import Db
+from service.accounts.roles import Actor, Role
+from service.accounts.sessions import signed_in
+from service.accounts.tokens import holder_of
 from service.web.requests import AppStore
 
-Role = Literal["viewer", "engineer", "admin", "logger"]
+__all__ = ["COOKIE", "Actor", "Admin", "Anyone", "Engineer", "Logger", "Role", "SignInNeeded", "Viewer"]
 
-_HOLDERS: dict[Role, tuple[Role, ...]] = {
-    "viewer": ("viewer", "engineer", "admin"),
-    "logger": ("logger", "engineer", "admin"),
-    "engineer": ("engineer", "admin"),
-    "admin": ("admin",),
-}
+COOKIE = "plomada_session"
 _Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
 
 
-@dataclass(frozen=True)
-class Actor:
-    name: str
-    role: Role
-
-    def may(self, role: Role, site_id: str | None) -> bool:
-        return self.role in _HOLDERS[role]
+class SignInNeeded(Exception):
+    """A page was asked for by nobody."""
 
 
-def create_token(db: Db, role: Role, name: str) -> str:
-    token = f"plomada_{secrets.token_urlsafe(32)}"
-    db.execute("INSERT INTO tokens (hash, name, role) VALUES (%s, %s, %s)", [_hash(token), name, role])
-    return token
-
-
-def require(role: Role) -> Any:
-    """A dependency that gives the actor, who has this role on the site in the path."""
-
-    def actor(request: Request, store: AppStore, bearer: _Bearer) -> Actor:
+def _caller(request: Request, store: AppStore, bearer: _Bearer) -> Actor:
+    cookie, actor = request.cookies.get(COOKIE), None
+    if bearer or cookie:
         with store.transaction() as db:
-            token = _hash(bearer.credentials if bearer else "")
-            row = db.execute("SELECT name, role FROM tokens WHERE hash = %s", [token]).fetchone()
-        if row is None:
-            message = "This needs a valid token. Send the header Authorization: Bearer TOKEN."
-            raise HTTPException(401, message, {"WWW-Authenticate": "Bearer"})
-        if not Actor(**row).may(role, request.path_params.get("site_id")):
-            raise HTTPException(403, f"This needs the role {role}.")
-        return Actor(**row)
-
-    return Depends(actor)
+            actor = holder_of(db, bearer.credentials) if bearer else signed_in(db, cookie or "")
+    if actor is not None:
+        return actor
+    if request.method == "GET" and not bearer and not request.url.path.startswith("/api/"):
+        raise SignInNeeded
+    message = "This needs a valid token or a signed-in browser. Send the header Authorization: Bearer TOKEN."
+    raise HTTPException(401, message, {"WWW-Authenticate": "Bearer"})
 
 
-Viewer = Annotated[Actor, require("viewer")]
-Engineer = Annotated[Actor, require("engineer")]
-Admin = Annotated[Actor, require("admin")]
-Logger = Annotated[Actor, require("logger")]
+@dataclass(frozen=True)
+class Guard:
+    """Admits a caller who has the role on the site in the path.
+
+    Where the path names no site, a viewer of any site is admitted, and the route shows what `Actor.may`
+    allows; the other roles must then hold on every site.
+    """
+
+    role: Role | None
+
+    async def __call__(self, request: Request, actor: Annotated[Actor, Depends(_caller)]) -> Actor:
+        if self.role is not None:
+            site_id = request.path_params.get("site_id")
+            sites = actor.roles if site_id is None and self.role == "viewer" else [site_id]
+            if not any(actor.may(self.role, site) for site in sites):
+                where = "this site" if site_id else "a site" if self.role == "viewer" else "every site"
+                raise HTTPException(403, f"This needs the role {self.role} on {where}. Ask an admin for it.")
+        changes = request.method not in ("GET", "HEAD")
+        if actor.csrf and changes and not secrets.compare_digest(await _csrf(request), actor.csrf.encode()):
+            raise HTTPException(
+                403, "The request's CSRF token is missing or out of date. Load the page again."
+            )
+        return actor
 
 
-def _hash(token: str) -> bytes:
-    return hashlib.sha256(token.encode()).digest()
+async def _csrf(request: Request) -> bytes:
+    sent: Any = request.headers.get("x-csrf-token")
+    if sent is None and request.headers.get("content-type", "").startswith(
+        "application/x-www-form-urlencoded"
+    ):
+        with suppress(RuntimeError):
+            await request.body()  # Keeps it for the route, unless the route's form has read it already.
+        sent = (await request.form()).get("csrf")
+    return str(sent).encode(errors="replace")
+
+
+Anyone = Annotated[Actor, Depends(Guard(None))]
+Viewer = Annotated[Actor, Depends(Guard("viewer"))]
+Engineer = Annotated[Actor, Depends(Guard("engineer"))]
+Admin = Annotated[Actor, Depends(Guard("admin"))]
+Logger = Annotated[Actor, Depends(Guard("logger"))]

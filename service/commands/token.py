@@ -1,7 +1,9 @@
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
+from service.accounts.roles import Role
+from service.accounts.terminal import SiteId, operator, print_table
 from service.commands import Data, open_store
 
 command = typer.Typer(help="Manage API tokens.")
@@ -9,13 +11,32 @@ command = typer.Typer(help="Manage API tokens.")
 
 @command.command()
 def create(
-    role: Annotated[Literal["viewer", "engineer", "admin", "logger"], typer.Option(help="What it may do.")],
-    name: Annotated[str, typer.Option(help="Who or what holds it.")] = "token",
+    role: Annotated[Role, typer.Option(help="What it may do. A logger can only send readings.")],
+    name: Annotated[str, typer.Option(help="Who or what holds it, for the record.")] = "token",
+    site: SiteId = None,
     data: Data = None,
 ) -> None:
     """Print a new API token. Only its hash is kept."""
-    from service.access import create_token
+    from service.accounts.tokens import issue_token
 
     with open_store(data) as store, store.transaction() as db:
-        token = create_token(db, role, name)
-    print(token)
+        _, secret = issue_token(db, role, name, site, operator())
+    print(secret)
+
+
+@command.command("list")
+def list_(site: SiteId = None, data: Data = None) -> None:
+    """Print the tokens, without their secrets."""
+    from service.accounts.tokens import Token, list_tokens
+
+    with open_store(data) as store, store.transaction() as db:
+        print_table(list_tokens(db, site), list(Token.model_fields))
+
+
+@command.command()
+def revoke(number: Annotated[int, typer.Argument(help="Its id in the list.")], data: Data = None) -> None:
+    """Make a token useless from now on."""
+    from service.accounts.tokens import revoke_token
+
+    with open_store(data) as store, store.transaction() as db:
+        revoke_token(db, None, number, operator())

@@ -17,7 +17,7 @@ import pytest
 from fastapi.testclient import TestClient
 from psycopg.conninfo import make_conninfo
 
-from service.access import create_token
+from service.accounts.tokens import issue_token
 from service.jobs.running import background_work
 from service.store.database import Store
 from service.store.embedded import embedded_server
@@ -98,7 +98,7 @@ def store(database):
 @pytest.fixture
 def token(store):
     with store.transaction() as db:
-        return create_token(db, "admin", "tests")
+        return issue_token(db, "admin", "tests", None, "tests")[1]
 
 
 @pytest.fixture

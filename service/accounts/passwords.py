@@ -1,0 +1,45 @@
+"""Hash and check passwords with Argon2id."""
+
+import secrets
+import threading
+import unicodedata
+from functools import cache
+
+from argon2 import PasswordHasher
+from argon2.exceptions import VerificationError
+
+from models.errors import InputError
+
+SHORTEST, LONGEST = 10, 1000
+
+_hasher = PasswordHasher()
+# Each hash takes 64 MB, so a flood of sign-ins must queue.
+_turns = threading.Semaphore(2)
+
+
+def hash_password(password: str) -> str:
+    if not SHORTEST <= len(password) <= LONGEST:
+        cause = f"it must have {SHORTEST} to {LONGEST:,} characters."
+        raise InputError("the password", cause, "A few unrelated words make a good one.")
+    with _turns:
+        return _hasher.hash(_bytes(password))
+
+
+def matches(stored: str | None, password: str) -> bool:
+    """Takes as long where nothing is stored, so that the time does not tell which names exist."""
+    decoy = _decoy()
+    try:
+        with _turns:
+            return _hasher.verify(stored or decoy, _bytes(password))
+    except VerificationError:
+        return False
+
+
+def _bytes(password: str) -> bytes:
+    """A phone and a laptop may encode the same ñ differently."""
+    return unicodedata.normalize("NFKC", password).encode(errors="replace")
+
+
+@cache
+def _decoy() -> str:
+    return hash_password(secrets.token_urlsafe(32))

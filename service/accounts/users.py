@@ -1,0 +1,94 @@
+"""People and their roles."""
+
+import re
+
+from pydantic import BaseModel
+
+from models.errors import InputError, shorten
+from service.accounts.passwords import hash_password
+from service.accounts.record import record
+from service.accounts.roles import PersonRole
+from service.errors import Conflict, NotFound
+from service.sites.revisions import load_site
+from service.store.database import Db
+
+
+class Person(BaseModel):
+    name: str
+    role: PersonRole | None
+    site: str | None
+    """Null where the role holds on every site."""
+
+
+def account_name(written: str) -> str:
+    return written.strip().lower()
+
+
+def find_user(db: Db, name: str) -> int | None:
+    row = db.execute("SELECT id FROM users WHERE name = %s", [account_name(name)]).fetchone()
+    return None if row is None else int(row["id"])
+
+
+def known_user(db: Db, name: str) -> int:
+    if (person := find_user(db, name)) is None:
+        raise NotFound(f'"{shorten(name)}"', "nobody has this name.", "Check it, or add the person first.")
+    return person
+
+
+def add_user(db: Db, name: str, password: str | None, who: str) -> None:
+    """Without a password, the person can sign in only by a link."""
+    name = account_name(name)
+    if not re.fullmatch(r"\w[\w.@+-]{0,119}", name):
+        remedy = "Use up to 120 letters, digits and . @ + - _, such as an e-mail address."
+        raise InputError(f'"{shorten(name)}"', "this cannot be an account's name.", remedy)
+    query = "INSERT INTO users (name, password_hash) VALUES (%s, %s) ON CONFLICT DO NOTHING"
+    if not db.execute(query, [name, None if password is None else hash_password(password)]).rowcount:
+        remedy = "Choose another name, or give that person a role and no password."
+        raise Conflict(f'"{name}"', "someone has this name already.", remedy)
+    record(db, who, "user.added", subject=name)
+
+
+def set_password(db: Db, name: str, password: str, who: str) -> None:
+    """Signs the person out everywhere."""
+    person = known_user(db, name)
+    db.execute("UPDATE users SET password_hash = %s WHERE id = %s", [hash_password(password), person])
+    db.execute("DELETE FROM sessions WHERE person = %s", [person])
+    db.execute("DELETE FROM sign_in_links WHERE person = %s", [person])
+    record(db, who, "password.changed", subject=account_name(name))
+
+
+def remove_user(db: Db, name: str, who: str) -> None:
+    db.execute("DELETE FROM users WHERE id = %s", [known_user(db, name)])
+    record(db, who, "user.removed", subject=account_name(name))
+
+
+def grant(db: Db, name: str, role: PersonRole, site_id: str | None, who: str) -> None:
+    """Set a person's role on one site, or with None on every site."""
+    if site_id is not None:
+        load_site(db, site_id)
+    db.execute(
+        """INSERT INTO roles (person, site, role) VALUES (%s, %s, %s)
+           ON CONFLICT (person, coalesce(site, '')) DO UPDATE SET role = excluded.role""",
+        [known_user(db, name), site_id, role],
+    )
+    record(db, who, "role.granted", site_id=site_id, subject=account_name(name), details={"role": role})
+
+
+def revoke(db: Db, name: str, site_id: str | None, who: str) -> None:
+    query = "DELETE FROM roles WHERE person = %s AND site IS NOT DISTINCT FROM %s"
+    if not db.execute(query, [find_user(db, name), site_id]).rowcount:
+        raise NotFound(
+            f'"{shorten(name)}"', "nobody of this name was given a role here.", "See the list of people."
+        )
+    record(db, who, "role.revoked", site_id=site_id, subject=account_name(name))
+
+
+def list_people(db: Db, site_id: str | None) -> list[Person]:
+    """The roles that hold on a site; or with None, every role, and people who have none."""
+    rows = db.execute(
+        """SELECT name, role, site FROM users LEFT JOIN roles ON person = id
+           WHERE %(site)s::text IS NULL OR role IS NOT NULL AND coalesce(site = %(site)s, true)
+           ORDER BY name, site NULLS FIRST""",
+        {"site": site_id},
+    )
+    return [Person(**row) for row in rows]
