@@ -1,0 +1,140 @@
+"""Hold a site against its triggers, inside the transaction that changed it."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+
+import numpy as np
+import pandas as pd
+import psycopg
+
+from models.errors import shorten
+from models.flags import Flag
+from models.limits import Limit
+from models.readings import in_terms_of
+from models.site import Site
+from models.trigger_checks import watched
+from models.triggers import BETWEEN_POINTS, Trigger
+from models.units import DAY
+from service.alerts.actions import expire_shelves
+from service.alerts.expected import design_for, with_band
+from service.alerts.ledger import Ledger, Rule
+from service.alerts.life import Breach, advance, judge, raised
+from service.alerts.measures import SAME_SURVEY, Watch, measure, trend_of
+from service.alerts.outlook import check_forecast
+from service.alerts.silence import check_overdue
+from service.readings.store import load_readings
+from service.sites.revisions import lock_site
+from service.store.database import Db
+
+log = logging.getLogger(__name__)
+
+
+def check_readings(db: Db, site: Site, changed: pd.DataFrame) -> None:
+    """Call once for each import, after its rows are written, with those that are new or changed.
+
+    Flagged readings belong in `changed`: one that is past a limit alerts, marked to be verified.
+    """
+    if changed.empty or not site.triggers:
+        return
+    lock_site(db, site.id)
+    arrived = set(changed["instrument"].unique())
+    for trigger in site.triggers:
+        with _or_else_alert(db, site, trigger):
+            if trigger.kind == "overdue":
+                check_overdue(db, site, trigger, arrived)
+            elif trigger.kind != "forecast" and not arrived.isdisjoint(names := watched(site, trigger)):
+                _check_trigger(db, site, trigger, changed[changed["instrument"].isin(names)])
+
+
+def check_clock(db: Db, site: Site) -> None:
+    """What time alone can bring: overdue readings, a forecast breach drawing near, a shelf that expires."""
+    lock_site(db, site.id)
+    expire_shelves(db, site.id)
+    for trigger in site.triggers:
+        if trigger.kind in ("overdue", "forecast"):
+            with _or_else_alert(db, site, trigger):
+                (check_overdue if trigger.kind == "overdue" else check_forecast)(db, site, trigger)
+
+
+def _check_trigger(db: Db, site: Site, trigger: Trigger, changed: pd.DataFrame) -> None:
+    changed = in_terms_of(site, changed, trigger.quantity)
+    if changed.empty:
+        return
+    spans = changed.groupby("instrument")["time"].agg(["min", "max"])
+    ledger = Ledger(db, site.id, Rule.of(trigger), spans["min"].min())
+    if trigger.kind in BETWEEN_POINTS:
+        names = set(watched(site, trigger))
+    else:
+        names = (set(spans.index) & ledger.open_instruments) | _may_breach(trigger, site, changed)
+        spans = spans[spans.index.isin(names)]
+    if not names:
+        return
+    reach = trigger.window or (SAME_SURVEY if trigger.kind in BETWEEN_POINTS else 0)
+    memory = reach + max(DAY, trigger.clear_after if names & ledger.open_instruments else 0)
+    readings = _surroundings(db, site, trigger, names, spans["min"].min() - timedelta(seconds=memory))
+    stages = site.stages
+    for watch, samples in measure(site, trigger, readings).items():
+        own = spans[spans.index.isin(watch.instruments)]
+        if own.empty:
+            continue
+        first, last = own["min"].min().timestamp(), own["max"].max().timestamp() + reach
+        if trigger.kind in BETWEEN_POINTS:
+            first = _last_comparable(readings, watch, own["min"].min()).timestamp()
+        # A late reading also completes a run of breaches that the readings after it began.
+        later = samples["time"].to_numpy()[samples["time"].to_numpy() > last][: trigger.persistence - 1]
+        fresh = first, float(np.max(later, initial=last))
+        judged, now = judge(trigger, stages, watch.side, samples), ledger.now.timestamp()
+        for episode in advance(judged, ledger.known(watch), fresh, now):
+            ledger.save(watch, episode, None if episode.ended else trend_of(samples, episode.latest))
+
+
+def _may_breach(trigger: Trigger, site: Site, changed: pd.DataFrame) -> set[str]:
+    """Most readings are within every fixed limit, and then nothing needs to be read back."""
+    if trigger.kind != "value":
+        return set(changed["instrument"].unique())
+    limits = [limit for period in trigger.periods(site.stages) for limit in period.limits]
+    high = min((limit.value for limit in limits if limit.side == "above"), default=np.inf)
+    low = max((limit.value for limit in limits if limit.side == "below"), default=-np.inf)
+    return set(changed.loc[(changed["value"].abs() > high) | (changed["value"] < low), "instrument"].unique())
+
+
+def _last_comparable(readings: pd.DataFrame, watch: Watch, arrived: pd.Timestamp) -> pd.Timestamp:
+    """A point's new reading settles its value back to its previous one, and so the comparisons since."""
+    earlier = readings[readings["instrument"].isin(watch.instruments) & (readings["time"] < arrived)]
+    previous = earlier.groupby("instrument")["time"].max()
+    return arrived if previous.empty else pd.Timestamp(previous.min()) + pd.Timedelta(milliseconds=1)
+
+
+def _surroundings(db: Db, site: Site, trigger: Trigger, names: set[str], start: pd.Timestamp) -> pd.DataFrame:
+    """The readings from a little before `start` on, in the trigger's terms, as `measure` takes them."""
+    base, before = trigger.quantity.base, max(trigger.persistence, trigger.clear_readings) + 1
+    readings = load_readings(
+        db, site.id, instruments=names, quantity=base, start=start, before=before, without=[Flag.EXCLUDED]
+    )
+    readings = readings.assign(suspect=readings["flag"] != "")
+    if trigger.kind == "design":
+        return readings.assign(design=design_for(db, site, readings))
+    return (
+        with_band(db, site, readings)
+        if trigger.kind == "band"
+        else in_terms_of(site, readings, trigger.quantity)
+    )
+
+
+@contextmanager
+def _or_else_alert(db: Db, site: Site, trigger: Trigger) -> Iterator[None]:
+    """A trigger that cannot be checked must not cost the readings or other triggers, nor fail quietly."""
+    try:
+        with db.transaction():
+            yield
+    except psycopg.OperationalError:
+        raise
+    except Exception:
+        log.exception('The trigger "%s" of the site "%s" could not be checked.', trigger.name, site.id)
+        ledger = Ledger(db, site.id, Rule(trigger.name, "unchecked"))
+        watch = Watch(shorten(", ".join(trigger.instruments)), (), "above")
+        if ledger.open_episode(watch) is None:
+            breach = Breach(ledger.now.timestamp(), 0, None, 1, Limit("amber", "above", 0))
+            ledger.save(watch, raised(breach, 1))

@@ -1,0 +1,62 @@
+"""What the design and the forecast in force expect of some readings."""
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import Array
+from models.design import design_values
+from models.quantities import Quantity
+from models.readings import KEY, seconds, series_rows
+from models.site import Site
+from service.readings.store import usable_readings
+from service.runs.records import load_result, run_in_force
+from service.store.database import Db
+
+_MOST_TIMES = 300
+_BAND = ("median", "low", "high")
+
+
+def design_for(db: Db, site: Site, request: pd.DataFrame) -> Array:
+    """The design values of a request in base quantities. For a long record they are interpolated."""
+    logged = None
+    if any(work.logged for work in site.works):
+        logged = usable_readings(db, site.id, quantity=Quantity.DISCHARGE)
+    if request["time"].nunique() <= _MOST_TIMES:
+        return design_values(site, request[KEY].reset_index(drop=True), logged)
+    first, last = request["time"].min(), request["time"].max()
+    turns = [
+        time for work in site.works for time in (work.begins, work.finishes) if time and first < time < last
+    ]
+    # Close after each turn of the works as well as evenly, since that is where a curve bends.
+    soon = [turn + pd.Timedelta(minutes=m) for turn in turns for m in (-0.01, 0, 1, 4, 15, 60, 240)]
+    times = (
+        pd.date_range(first, last, periods=_MOST_TIMES).union(pd.to_datetime(soon, utc=True)).as_unit("us")
+    )
+    coarse = pd.DataFrame({"time": times}).merge(request[KEY[1:]].drop_duplicates(), how="cross")
+    return interpolated(request, coarse.assign(design=design_values(site, coarse, logged)), "design")
+
+
+def with_band(db: Db, site: Site, readings: pd.DataFrame) -> pd.DataFrame:
+    """The readings that came after the run in force, with its band. None where there is no such run."""
+    run = run_in_force(db, site.id)
+    if run is None or run.summary is None:
+        return readings[:0].assign(**dict.fromkeys(_BAND, np.nan))
+    forecast = load_result(db, run).forecast
+    later = readings[readings["time"] > run.summary.last_reading]
+    return later.assign(**{column: interpolated(later, forecast, column) for column in _BAND})
+
+
+def interpolated(request: pd.DataFrame, curves: pd.DataFrame, column: str) -> Array:
+    """A column of `curves` at the rows of a request: linear in time and depth, and NaN outside their time."""
+    values, times = np.full(len(request), np.nan), seconds(request["time"])
+    depths = request["depth"].fillna(0).to_numpy()
+    known = curves.assign(time=seconds(curves["time"]), depth=curves["depth"].fillna(0))
+    known_rows = series_rows(known)
+    for series, rows in series_rows(request).items():
+        if series in known_rows:
+            grid = known.iloc[known_rows[series]].pivot_table(column, "time", "depth")
+            for depth in np.unique(depths[rows]) if len(grid) else ():
+                at = rows[depths[rows] == depth]
+                curve = [np.interp(depth, grid.columns, profile) for profile in grid.to_numpy()]
+                values[at] = np.interp(times[at], grid.index, curve, left=np.nan, right=np.nan)
+    return values

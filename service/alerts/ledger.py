@@ -1,0 +1,165 @@
+"""Store what the readings do to alerts, with the notices that each change owes."""
+
+import json
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from typing import Any
+
+from psycopg.types.json import Jsonb
+
+from models.limits import Limit
+from models.triggers import Trigger
+from service.alerts import outbox
+from service.alerts.life import Breach, Episode
+from service.alerts.measures import Watch
+from service.events.channel import publish
+from service.store.database import Db, one
+
+_NEWS = {"raised", "worsened", "confirmed", "recurred"}
+
+
+@dataclass(frozen=True)
+class Rule:
+    """What raises an alert: a trigger, or one of the checks that every site has."""
+
+    name: str
+    kind: str
+    quantity: str | None = None
+    levels: tuple[Limit, ...] = ()
+    response: Mapping[str, str] = field(default_factory=dict)
+    about: Mapping[str, object] = field(default_factory=dict)
+    """What a message needs to say besides the value and the limit."""
+
+    @classmethod
+    def of(cls, trigger: Trigger) -> "Rule":
+        quantity = None if trigger.kind in ("forecast", "overdue") else str(trigger.quantity)
+        about = trigger.model_dump(include={"of", "limit", "within", "window"}, exclude_none=True)
+        return cls(trigger.name, trigger.kind, quantity, trigger.levels, trigger.response, about)
+
+    @property
+    def scale(self) -> str:
+        return json.dumps([self.kind, self.quantity, [[limit.level, limit.red] for limit in self.levels]])
+
+
+def site_clock(db: Db, site_id: str) -> datetime:
+    """The present time, unless the site is a replay with a clock of its own."""
+    query = "SELECT coalesce(clock, clock_timestamp()) AS now FROM sites WHERE id = %s"
+    now: datetime = one(db.execute(query, [site_id]))["now"]
+    return now
+
+
+def moment(seconds: float) -> datetime:
+    return datetime.fromtimestamp(float(seconds), UTC)
+
+
+class Ledger:
+    """One rule's alerts at one site. The caller holds the site's lock, so no other process writes them."""
+
+    def __init__(self, db: Db, site_id: str, rule: Rule, since: datetime | None = None) -> None:
+        """Loads the open alerts, and those that lasted until `since` or were closed after it."""
+        self.db, self.site_id, self.rule, self.now = db, site_id, rule, site_clock(db, site_id)
+        self._known: dict[tuple[str, str], list[Episode]] = defaultdict(list)
+        self.open_instruments: set[str] = set()
+        self.closed_at: dict[str, datetime] = {}
+        for row in db.execute(
+            """SELECT * FROM alerts WHERE site = %(site)s AND trigger = %(name)s AND scale = %(scale)s
+               AND (ended_at IS NULL OR latest_time >= %(since)s OR closed_by IS NOT NULL) ORDER BY id""",
+            {"site": site_id, "name": rule.name, "scale": rule.scale, "since": since},
+        ):
+            self._known[row["subject"], row["side"]].append(_episode(row))
+            if row["ended_at"] is None:
+                self.open_instruments.update(row["instruments"])
+            elif row["closed_by"] is not None:
+                self.closed_at[row["subject"]] = row["ended_at"]
+
+    def known(self, watch: Watch) -> list[Episode]:
+        return self._known[watch.subject, watch.side]
+
+    def open_episode(self, watch: Watch) -> Episode | None:
+        return next((episode for episode in self.known(watch) if not episode.ended), None)
+
+    def save(self, watch: Watch, episode: Episode, trend: float | None = None) -> None:
+        """Save an alert that has ended before a new one of the same watch."""
+        breach = episode.breach
+        row: dict[str, Any] = {
+            "level": breach.limit.level,
+            "rank": int(breach.rank),
+            "red": breach.limit.red,
+            "time": moment(breach.time),
+            "value": float(breach.value),
+            "limit_value": breach.limit.value,
+            "depth": breach.depth,
+            "points": int(episode.points),
+            "response": self.rule.response.get(breach.limit.level, ""),
+            "about": Jsonb(dict(self.rule.about)),
+            "began_at": moment(episode.began),
+            "latest_time": moment(episode.latest),
+            "latest_value": float(episode.latest_value),
+            "trend": trend,
+            "active_rank": int(episode.active),
+            "sound_rank": int(episode.sound),
+            "recovered_at": None if episode.recovered is None else moment(episode.recovered),
+            "ended_at": self.now if episode.ended else None,
+        }
+        if episode.id is None:
+            episode.id = self._insert(watch, row)
+        else:
+            settings = ", ".join(f"{column} = %({column})s" for column in row)
+            self.db.execute(f"UPDATE alerts SET {settings} WHERE id = %(id)s", row | {"id": episode.id})
+        if episode.changes:
+            self._tell(episode.id, episode)
+
+    def _insert(self, watch: Watch, row: dict[str, Any]) -> int:
+        rule = self.rule
+        row = row | {"site": self.site_id, "trigger": rule.name, "kind": rule.kind, "scale": rule.scale}
+        row |= {"quantity": rule.quantity, "subject": watch.subject, "side": watch.side}
+        row |= {"instruments": list(watch.instruments), "created_at": self.now}
+        values = ", ".join(f"%({column})s" for column in row)
+        query = f"INSERT INTO alerts ({', '.join(row)}) VALUES ({values}) RETURNING id"
+        return int(one(self.db.execute(query, row))["id"])
+
+    def _tell(self, alert: int, episode: Episode) -> None:
+        self.db.cursor().executemany(
+            "INSERT INTO alert_events (alert, kind, at, time, level) VALUES (%s, %s, %s, %s, %s)",
+            [(alert, kind, self.now, moment(time), b.limit.level) for kind, time, b in episode.changes],
+        )
+        # A shelf hides a breach that comes and goes. It does not hide one that is worse, or newly certain.
+        hidden = {"recurred"} if episode.shelved else set()
+        news = [kind for kind, _, _ in episode.changes if kind in _NEWS - hidden]
+        if news:
+            call_for_attention(self.db, alert, "raised" if "raised" in news else news[-1])
+        elif not episode.shelved:
+            outbox.stand_down(self.db, alert, episode.changes[-1][0])
+        if episode.ended:
+            outbox.cancel_escalation(self.db, alert)
+        episode.changes.clear()
+        publish(self.db, self.site_id, "alerts")
+
+
+def call_for_attention(db: Db, alert: int, change: str) -> None:
+    """The alert needs a person again, whatever was said of it before."""
+    db.execute(
+        """UPDATE alerts SET acknowledged_at = NULL, acknowledged_by = NULL, note = '', shelved_until = NULL
+           WHERE id = %s""",
+        [alert],
+    )
+    outbox.page(db, change, alert=alert)
+
+
+def _episode(row: Mapping[str, Any]) -> Episode:
+    limit = Limit(row["level"], row["side"], row["limit_value"], row["red"])
+    return Episode(
+        began=row["began_at"].timestamp(),
+        breach=Breach(row["time"].timestamp(), row["value"], row["depth"], row["rank"], limit),
+        points=row["points"],
+        active=row["active_rank"],
+        sound=row["sound_rank"],
+        latest=row["latest_time"].timestamp(),
+        latest_value=row["latest_value"],
+        recovered=row["recovered_at"] and row["recovered_at"].timestamp(),
+        ended=row["ended_at"] is not None,
+        shelved=row["shelved_until"] is not None,
+        id=row["id"],
+    )

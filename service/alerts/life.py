@@ -1,0 +1,249 @@
+"""The life of an alert as readings arrive, in any order. No database and no clock.
+
+Times are seconds since 1970. A rank counts the levels of one side of a trigger from 1; 0 is within limits.
+"""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import Array, Index, Mask
+from models.limits import Limit, Side
+from models.quantities import Quantity
+from models.triggers import Stages, Trigger
+
+Change = Literal["raised", "worsened", "confirmed", "recurred", "recovered", "cleared"]
+
+_DEADBAND_SHARE = 0.05
+# A share of a limit that stands on a datum means nothing, so these have a deadband of their own.
+_DATUM_DEADBANDS = {
+    Quantity.HEAD: 0.05,
+    Quantity.WATER_DEPTH: 0.05,
+    Quantity.PORE_PRESSURE: 500.0,
+    Quantity.ELEVATION: 0.001,
+}
+
+
+@dataclass(frozen=True)
+class Breach:
+    """A sample past a limit."""
+
+    time: float
+    value: float
+    depth: float | None
+    rank: int
+    limit: Limit
+
+
+@dataclass
+class Episode:
+    """An alert, as far as readings decide it."""
+
+    began: float
+    breach: Breach
+    """The sample that brought it to its highest level."""
+    points: int = 1
+    """How many depths a survey needs in order to clear it."""
+    active: int = 0
+    """The highest rank since it last came back within limits."""
+    sound: int = 0
+    """The same, among readings that are not flagged."""
+    latest: float = -math.inf
+    latest_value: float = math.nan
+    recovered: float | None = None
+    ended: bool = False
+    shelved: bool = False
+    id: int | None = None
+    changes: list[tuple[Change, float, Breach]] = field(default_factory=list)
+
+    @property
+    def suspect(self) -> bool:
+        return self.sound < self.active
+
+
+@dataclass(frozen=True)
+class Judged:
+    """Samples held against their limits, one for each time."""
+
+    samples: pd.DataFrame
+    rank: Index
+    """After persistence."""
+    sound_rank: Index
+    settled: Mask
+    """Whether the samples up to here have been calm for long enough to clear an alert."""
+    limits: list[tuple[Limit, ...]]
+    period: Index
+
+    def breach(self, i: int, rank: int) -> Breach:
+        time, value, depth = (float(self.samples[key].iat[i]) for key in ("time", "value", "depth"))
+        return Breach(
+            time, value, None if math.isnan(depth) else depth, rank, self.limits[self.period[i]][rank - 1]
+        )
+
+
+def judge(trigger: Trigger, stages: Stages, side: Side, samples: pd.DataFrame) -> Judged:
+    """Hold each sample against the limits of its own time."""
+    periods = trigger.periods(stages)
+    limits = [tuple(limit for limit in p.limits if limit.side == side) for p in periods]
+    starts = [p.start.timestamp() if p.start else -math.inf for p in periods]
+    sign = 1 if side == "above" else -1
+    time, value = samples["time"].to_numpy(), sign * samples["value"].to_numpy()
+    suspect = samples["suspect"].to_numpy(dtype=bool)
+    period = np.searchsorted(starts, time, side="right") - 1
+    rank, calm = np.zeros(len(time), dtype=np.intp), np.ones(len(time), dtype=bool)
+    for i, own in enumerate(limits):
+        if own:
+            rows = period == i
+            # A reading that equals its limit has not passed it, whatever a change of units did to its digits.
+            edges = [sign * limit.value + 1e-12 * abs(limit.value) for limit in own]
+            rank[rows] = np.searchsorted(edges, value[rows])
+            calm[rows] = value[rows] <= edges[0] - _deadband(trigger, own[0])
+    # A flagged reading counts only against the site: it is kept where it passes a limit, and then only
+    # if it is worse than the sound sample of the same time.
+    twin = np.append(time[1:] == time[:-1], False)
+    outdone = twin & (np.roll(rank, -1) > rank)
+    keep = np.where(suspect, (rank > 0) & (~np.roll(twin, 1) | np.roll(outdone, 1)), ~outdone)
+    sound = np.where(suspect, np.where(np.roll(twin, 1), np.roll(rank, 1), 0), rank)[keep]
+    lasting = _lasting(rank[keep], trigger.persistence)
+    settled = _settled(trigger, time[keep], calm[keep])
+    return Judged(samples[keep], lasting, np.minimum(lasting, sound), settled, limits, period[keep])
+
+
+def _deadband(trigger: Trigger, limit: Limit) -> float:
+    if trigger.deadband_size is not None:
+        return trigger.deadband_size
+    if trigger.kind == "value" and trigger.quantity in _DATUM_DEADBANDS:
+        return _DATUM_DEADBANDS[trigger.quantity]
+    return _DEADBAND_SHARE * abs(limit.value)
+
+
+def _lasting(rank: Index, readings: int) -> Index:
+    return (
+        rank if readings == 1 else pd.Series(rank).rolling(readings).min().fillna(0).to_numpy(dtype=np.intp)
+    )
+
+
+def _settled(trigger: Trigger, time: Array, calm: Mask) -> Mask:
+    if trigger.kind == "forecast":
+        return calm
+    position = np.arange(len(time))
+    first = np.minimum(np.maximum.accumulate(np.where(calm, 0, position + 1)), position)
+    return (
+        calm & (position - first + 1 >= trigger.clear_readings) & (time - time[first] >= trigger.clear_after)
+    )
+
+
+def advance(judged: Judged, known: list[Episode], fresh: tuple[float, float], now: float) -> list[Episode]:
+    """Carry one watch's alerts through its samples; give those that are new or were open.
+
+    Only samples within the `fresh` span can raise anything, and none that an ended alert already accounts
+    for. Any later sample can clear. A late breach that is over before the open alert began is an alert of
+    its own; one that runs into it is part of it.
+    """
+    time, points = judged.samples["time"].to_numpy(), judged.samples["points"].to_numpy()
+    rank = np.where((time >= fresh[0]) & (time <= fresh[1]), judged.rank, 0)
+    for past in known:
+        if past.ended:
+            sound = past.sound if past.suspect else past.breach.rank
+            told = (rank <= past.breach.rank) & (judged.sound_rank <= sound)
+            rank[(time >= past.began) & (time <= past.latest) & told] = 0
+    live = next((episode for episode in known if not episode.ended), None)
+    episodes, start = [], 0
+    if live is not None:
+        start = int(np.searchsorted(time, live.began))
+        episodes = _walk(judged, rank, None, 0, start, now)
+        if episodes and not episodes[-1].ended:
+            unfinished = episodes.pop()
+            live.began = unfinished.began
+            for i in np.flatnonzero(((time >= unfinished.began) & (rank > 0))[:start]).tolist():
+                _breached(live, judged, i, int(points[i]))
+    return episodes + _walk(judged, rank, live, start, len(time), now)
+
+
+def _walk(
+    judged: Judged, rank: Index, episode: Episode | None, start: int, stop: int, now: float
+) -> list[Episode]:
+    time, value, points = (judged.samples[key].to_numpy() for key in ("time", "value", "points"))
+    episodes = [] if episode is None else [episode]
+    for i in (start + np.flatnonzero(((rank > 0) | judged.settled)[start:stop])).tolist():
+        if rank[i] > 0:
+            if episode is None:
+                episode = raised(judged.breach(i, int(rank[i])), int(judged.sound_rank[i]), points[i])
+                episodes.append(episode)
+            _breached(episode, judged, i, points[i])
+        elif episode and episode.active and episode.latest <= time[i] <= now and points[i] >= episode.points:
+            episode.latest, episode.latest_value = time[i], value[i]
+            recover(episode, time[i])
+            episode = None if episode.ended else episode
+    last = min(int(np.searchsorted(time, now, side="right")), stop) - 1
+    if episode is not None and last >= 0 and (time[last] >= episode.latest or episode.latest > now):
+        episode.latest, episode.latest_value = time[last], value[last]
+    return episodes
+
+
+def _breached(episode: Episode, judged: Judged, i: int, points: int) -> None:
+    rank, sound = int(judged.rank[i]), int(judged.sound_rank[i])
+    if rank > episode.active or sound > episode.sound:
+        breach = judged.breach(i, rank if rank > episode.active else sound)
+        if worsen(episode, breach, sound):
+            episode.points = points
+
+
+def raised(breach: Breach, sound: int, points: int = 1) -> Episode:
+    episode = Episode(breach.time, breach, points, breach.rank, sound, breach.time, breach.value)
+    episode.changes.append(("raised", breach.time, breach))
+    return episode
+
+
+def worsen(episode: Episode, breach: Breach, sound: int) -> bool:
+    """Note a breach that is higher, or surer, than any since the alert last recovered. Say if it was news."""
+    change: Change
+    if breach.rank > episode.breach.rank:
+        change = "worsened"
+    elif episode.recovered is not None and breach.time < episode.recovered:
+        return False
+    else:
+        change = (
+            "confirmed" if breach.rank <= episode.active else "recurred" if not episode.active else "worsened"
+        )
+    episode.changes.append((change, breach.time, breach))
+    if breach.rank >= episode.breach.rank:
+        episode.breach = breach
+    episode.active, episode.sound = max(episode.active, breach.rank), max(episode.sound, sound)
+    episode.recovered = None
+    return True
+
+
+def recover(episode: Episode, time: float) -> None:
+    """Back within limits: an amber alert clears; a red or a shelved one stays open."""
+    episode.recovered = time
+    episode.ended = not (episode.breach.limit.red or episode.shelved)
+    episode.changes.append(("cleared" if episode.ended else "recovered", time, episode.breach))
+    if not episode.ended:
+        episode.active = episode.sound = 0
+
+
+def follow_silence(
+    episode: Episode | None, limits: tuple[Limit, ...], every: float, since: float, now: float, read: bool
+) -> Episode | None:
+    """The overdue alert of an instrument that should be read `every` so often and has been silent `since`.
+
+    The limits are shares of that interval. `read` is false while it has never been read at all.
+    """
+    silence = now - since
+    passed = [replace(limit, value=limit.value * every) for limit in limits if silence > limit.value * every]
+    breach = Breach(since, silence, None, len(passed), passed[-1]) if passed else None
+    if episode is None:
+        return None if breach is None else raised(breach, breach.rank)
+    if breach is not None and breach.rank > episode.active:
+        worsen(episode, breach, breach.rank)
+    elif breach is None and episode.active:
+        # A longer interval, or a trigger turned off, is not a reading.
+        if not read or since == episode.latest:
+            return episode
+        recover(episode, since)
+    episode.latest, episode.latest_value = since, silence
+    return episode

@@ -1,0 +1,89 @@
+"""Alerts that come from a back-analysis: a breach that is forecast, and ground softer than designed."""
+
+import math
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+
+from backanalysis.results import Crossing, ParameterEstimate, Summary
+from models.limits import Limit
+from models.site import Site
+from models.trigger_checks import watched
+from models.triggers import Trigger
+from service.alerts.ledger import Ledger, Rule
+from service.alerts.life import Breach, advance, judge, raised, worsen
+from service.alerts.measures import Watch
+from service.runs.records import run_in_force
+from service.store.database import Db
+
+_SOFTER_STILL = 1.25
+"""By this factor the ground must look softer than when it was last reported, to be reported again."""
+
+
+def chance_until(crossing: Crossing, until: float) -> float:
+    """The chance of having passed the limit by a time, in seconds since 1970."""
+    if not crossing.chance_by:
+        return crossing.chance
+    times, chances = zip(*((time.timestamp(), chance) for time, chance in crossing.chance_by), strict=True)
+    return float(np.interp(until, times, chances))
+
+
+def check_forecast(db: Db, site: Site, trigger: Trigger) -> None:
+    """The window starts at the present time, so the chance grows between runs, even if nothing is read."""
+    run = run_in_force(db, site.id)
+    if run is None or run.summary is None or run.summary.last_reading is None:
+        return
+    read: datetime = run.summary.last_reading
+    ledger, names = Ledger(db, site.id, Rule.of(trigger), read), set(watched(site, trigger))
+    now = max(ledger.now, read).timestamp()
+    chances: dict[str, float] = {}
+    for crossing in run.summary.crossings:
+        # A limit that is already passed has an alert of its own, and that is no reason to clear this one.
+        aimed_at = (crossing.trigger, crossing.level) == (trigger.of, trigger.limit)
+        if aimed_at and crossing.instrument in names:
+            chance = (
+                math.inf if crossing.already_passed else chance_until(crossing, now + (trigger.within or 0))
+            )
+            chances[crossing.instrument] = max(chance, chances.get(crossing.instrument, 0))
+    time = read.timestamp()
+    for name, chance in chances.items():
+        if math.isfinite(chance):
+            sample = {"time": [time], "value": chance, "depth": math.nan, "points": 1, "suspect": False}
+            watch, judged = (
+                Watch(name, (name,), "above"),
+                judge(trigger, site.stages, "above", pd.DataFrame(sample)),
+            )
+            for episode in advance(judged, ledger.known(watch), (time, time), now):
+                ledger.save(watch, episode)
+
+
+def check_softness(db: Db, site_id: str, summary: Summary) -> None:
+    """Any site is watched for this, and only a person ends it. A run that failed its checks raises it too."""
+    sound = int(summary.verdict == "passed")
+    for name, estimate in summary.parameters.items():
+        if not estimate.softer:
+            continue
+        rule = Rule("softer ground", "softer", about={"unit": estimate.unit})
+        ledger, watch = Ledger(db, site_id, rule), Watch(name, (), "below")
+        time = (summary.last_reading or ledger.now).timestamp()
+        breach = Breach(time, estimate.value, None, 1, Limit("amber", "below", estimate.design))
+        known = ledger.known(watch)
+        if known and sound <= known[-1].sound and not _softer_still(estimate, known[-1].breach.value):
+            continue
+        episode = ledger.open_episode(watch)
+        if episode is None:
+            episode = raised(breach, sound)
+        elif sound > episode.sound:
+            worsen(episode, breach, sound)
+        else:
+            episode.breach, episode.sound = breach, sound
+            episode.changes.append(("worsened", time, breach))
+        episode.latest, episode.latest_value = time, estimate.value
+        ledger.save(watch, episode)
+
+
+def _softer_still(estimate: ParameterEstimate, reported: float) -> bool:
+    """In softer ground a modulus falls and a compressibility rises, so go by distance from the design."""
+    now, before = (abs(math.log(value / estimate.design)) for value in (estimate.value, reported))
+    return now - before > math.log(_SOFTER_STILL)
