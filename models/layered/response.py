@@ -122,8 +122,10 @@ class Response:
 
     def _drains(self, site: Site, s: Complex) -> list[Complex | None]:
         water = site.groundwater
-        drains: list[Complex | None] = [None] * len(self.slabs.faces)
-        top = int(np.argmax(self.slabs.wet))
+        top = int((~self.slabs.wet).sum())
+        # Dry ground has no pore pressure. Left free, its token equation would amplify rounding.
+        drains: list[Complex | None] = [np.full(len(s), FIXED)] * top
+        drains += [None] * (len(self.slabs.faces) - top)
         if water.top == "drained":
             drains[top] = np.full(len(s), FIXED)
         elif water.top == "phreatic":
