@@ -14,6 +14,7 @@ from backanalysis.outline import Depths, Travel
 from backanalysis.unknowns import Unknown
 from backanalysis.weighing import Block
 from models.arrays import Array, Mask
+from models.errors import InputError
 from models.readings import COLUMNS, readings_frame, seconds
 from models.site import Site
 
@@ -55,7 +56,10 @@ class Posterior:
 
     @classmethod
     def from_bytes(cls, state: bytes) -> "Posterior":
-        stored = _JSON.validate_json(zlib.decompress(state))
+        try:
+            stored = _JSON.validate_json(zlib.decompress(state))
+        except (zlib.error, ValueError):
+            raise InputError("posterior", "the stored fit is damaged.", "Run the fit again.") from None
         return cls(
             tuple(Unknown(tuple(unknown["names"]), unknown["spread"]) for unknown in stored["unknowns"]),
             np.array(stored["logs"]),

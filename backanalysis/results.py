@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict
 from models.statement import Statement
 
 FORECAST_COLUMNS = ("time", "instrument", "quantity", "depth", "unit", "design", "median", "low", "high")
+WHAT_IF_COLUMNS = (*FORECAST_COLUMNS, "present", "present_low", "present_high")
 
 
 class Result(BaseModel):

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from importlib import metadata
 from typing import Any
 
 import numpy as np
@@ -31,6 +30,7 @@ from models.readings import COLUMNS, in_terms_of, seconds
 from models.site import Site
 from models.statement import Statement, statement
 from models.units import DAY
+from models.version import VERSION
 
 FEWEST_TIMES = 3
 READINGS_PER_UNKNOWN = 2
@@ -157,18 +157,11 @@ def _heading(case: _Case) -> dict[str, Any]:
     last = case.last_reading
     return {
         "site": case.site.id,
-        "version": software_version(),
+        "version": VERSION,
         "plain": case.plain,
         "readings": sum(series.count for series in case.observations.series),
         "last_reading": None if last is None else as_datetimes(np.array([last]))[0],
     }
-
-
-def software_version() -> str:
-    try:
-        return metadata.version("plomada")
-    except metadata.PackageNotFoundError:
-        return "not installed"
 
 
 def _without_result(case: _Case, reason: Statement) -> Run:

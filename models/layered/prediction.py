@@ -20,7 +20,7 @@ from models.site import Site
 from models.subsidence import subsidence_rate
 
 _SHORTEST_DELAY = 1e-3
-_RAMP_RESOLUTION = 1 / 30
+_RAMP_RESOLUTION = 1 / 10
 """A ramp is felt at every delay from zero, so the delays covered start at this share of its length."""
 
 

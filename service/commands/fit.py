@@ -1,0 +1,75 @@
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from service.offline import (
+    At,
+    SiteFile,
+    open_readings,
+    progress_bar,
+    site_text,
+    tell,
+    tell_cautions,
+    time_of,
+    times_of,
+)
+
+FITTED_SITE, POSTERIOR = "fitted-site.toml", "posterior.bin"
+
+
+def command(
+    site_file: SiteFile,
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files of readings.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Folder for the results.")],
+    until: Annotated[str | None, typer.Option(metavar="TIME", help="Use no reading after this.")] = None,
+    at: At = None,
+    plain: Annotated[bool, typer.Option("--plain", help="Unweighted least squares, with no priors.")] = False,
+    sample: Annotated[bool, typer.Option("--sample", help="Check the intervals by sampling; slow.")] = False,
+    track_record: Annotated[
+        bool, typer.Option("--track-record", help="Refit at earlier cut-offs too.")
+    ] = False,
+    language: Annotated[Literal["en", "es"] | None, typer.Option(help="Of the report.")] = None,
+) -> None:
+    """Back-analyse, and write fit.json, forecast.csv and report.pdf."""
+    from backanalysis.results import FORECAST_COLUMNS
+    from backanalysis.run import back_analyse
+    from dashboards.report import run_report
+    from models.readings import to_csv
+    from models.site_file import parse_site
+
+    text = site_text(site_file)
+    site = parse_site(text, str(site_file))
+    cut_off, times = time_of("--until", until, site) if until else None, times_of(at, site)
+    readings = open_readings(files, site)
+    out.mkdir(parents=True, exist_ok=True)
+    with progress_bar() as progress:
+        run = back_analyse(
+            site,
+            readings,
+            until=cut_off,
+            at=times,
+            plain=plain,
+            sample=sample,
+            track_record=track_record,
+            progress=progress,
+        )
+    results = {
+        "fit.json": run.summary.model_dump_json(indent=1).encode(),
+        "forecast.csv": to_csv(run.forecast, site.zone_info, FORECAST_COLUMNS).encode(),
+        "report.pdf": run_report(site, readings, run, language or site.display.language or "en"),
+        FITTED_SITE: text.encode(),
+        POSTERIOR: run.state,
+    }
+    for name, content in results.items():
+        (out / name).write_bytes(content)
+    for said in run.summary.statements:
+        tell(said.text)
+    for check in run.summary.checks:
+        if not check.passed:
+            tell(f"Failed: {check.about.text}: {check.statistic:.3g}, not {check.bound} {check.limit:g}.")
+    for name, p in run.summary.parameters.items():
+        doubt = "" if p.determined else ", not determined"
+        tell(f"  {name} = {p.value:.4g} {p.unit} ({p.low:.3g} to {p.high:.3g}; design {p.design:.3g}{doubt})")
+    tell_cautions(run.summary.cautions)
+    tell(f"Wrote fit.json, forecast.csv and report.pdf in {out}.")

@@ -1,0 +1,33 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from models.errors import InputError
+from service.offline import At, SiteFile, open_readings, open_site, print_table, tell_cautions, times_of
+
+
+def command(
+    site_file: SiteFile,
+    at: At = None,
+    as_planned: Annotated[bool, typer.Option("--as-planned", help="Ignore the as-built dates.")] = False,
+    readings: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Readings that hold the discharge of logged wells."),
+    ] = None,
+) -> None:
+    """Print the design prediction for every instrument and well, as a readings table."""
+    from backanalysis.outline import as_datetimes, forecast_times
+    from models.design import design_values
+    from models.engine import cautions
+    from models.readings import request_at, to_csv
+
+    site = open_site(site_file)
+    logged = open_readings(readings, site) if readings else None
+    site = site.as_planned() if as_planned else site
+    if not (times := times_of(at, site) or as_datetimes(forecast_times([site], None))):
+        raise InputError(str(site_file), "the site has no works to predict.", "Add [[works]], or give --at.")
+    request = request_at(site, times)
+    table = request.assign(value=design_values(site, request, logged)).dropna(subset="value")
+    print_table(to_csv(table, site.zone_info))
+    tell_cautions(cautions(site, logged))

@@ -1,0 +1,42 @@
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from service.commands.fit import FITTED_SITE, POSTERIOR
+from service.offline import At, open_site, print_table, site_text, tell, tell_cautions, times_of
+
+if TYPE_CHECKING:
+    from backanalysis.results import Crossing
+    from models.site import Site
+
+
+def command(
+    run: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that `plomada fit` wrote.")],
+    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="The site file with its plan changed.")],
+    at: At = None,
+) -> None:
+    """Print the forecast under another plan beside the present one, without refitting."""
+    from backanalysis.results import WHAT_IF_COLUMNS
+    from backanalysis.what_if import changed_plan, what_if
+    from models.readings import to_csv
+
+    site = open_site(run / FITTED_SITE)
+    changed = changed_plan(site_text(run / FITTED_SITE), site_text(plan), str(plan))
+    compared = what_if(site, changed, (run / POSTERIOR).read_bytes(), times_of(at, site))
+    print_table(to_csv(compared.forecast, site.zone_info, WHAT_IF_COLUMNS))
+    present = {(c.trigger, c.instrument, c.level): c for c in compared.present_crossings}
+    for crossing in compared.crossings:
+        before = present.get((crossing.trigger, crossing.instrument, crossing.level))
+        change = f"{_outlook(crossing, site)}; under the present plan, {_outlook(before, site)}"
+        tell(f"{crossing.trigger}, {crossing.instrument}, {crossing.level}: {change}.")
+    tell_cautions(compared.cautions)
+
+
+def _outlook(crossing: "Crossing | None", site: "Site") -> str:
+    if crossing is None:
+        return "no limit"
+    if crossing.already_passed:
+        return "already passed"
+    likely = f", likely by {crossing.likely.astimezone(site.zone_info):%Y-%m-%d}" if crossing.likely else ""
+    return f"{crossing.chance:.0%} chance{likely}"

@@ -1,0 +1,90 @@
+"""What the commands that need no store share: their arguments, their files and their messages."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from models.errors import InputError
+from models.times import to_utc
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    import pandas as pd
+
+    from models.site import Site
+    from models.statement import Statement
+
+SiteFile = Annotated[Path, typer.Argument(metavar="SITE", help="The site file.")]
+At = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--at", metavar="TIME", help="An ISO 8601 time; repeat it for more. By default, through the works."
+    ),
+]
+
+
+def tell(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+def tell_cautions(cautions: Iterable["Statement"]) -> None:
+    for caution in cautions:
+        tell(f"Warning: {caution.text}")
+
+
+def print_table(text: str) -> None:
+    """As UTF-8 with plain line ends, whatever the terminal's settings."""
+    sys.stdout.buffer.write(text.encode())
+
+
+def site_text(path: Path) -> str:
+    from models.site_file import MAX_SITE_BYTES
+    from models.text import decode
+
+    with path.open("rb") as file:
+        content = file.read(MAX_SITE_BYTES + 1)
+    if len(content) > MAX_SITE_BYTES:
+        raise InputError(
+            str(path), "a site file may have 5 MB at most.", "Check that this is the right file."
+        )
+    return decode(content, str(path))
+
+
+def open_site(path: Path) -> "Site":
+    from models.site_file import parse_site
+
+    return parse_site(site_text(path), str(path))
+
+
+def open_readings(paths: Iterable[Path], site: "Site") -> "pd.DataFrame":
+    from ingest.files import read_readings
+
+    return read_readings([(str(path), path.read_bytes()) for path in paths], site)
+
+
+def time_of(option: str, written: str, site: "Site") -> datetime:
+    try:
+        return to_utc(written, site.zone_info)
+    except ValueError as error:
+        raise InputError(option, str(error)) from None
+
+
+def times_of(at: list[str] | None, site: "Site") -> list[datetime]:
+    return [time_of("--at", written, site) for written in at or ()]
+
+
+@contextmanager
+def progress_bar() -> Iterator["Callable[[float, str], None]"]:
+    """Shown on a terminal only."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
+        task = bar.add_task("starting", total=1)
+        yield lambda share, step: bar.update(task, completed=share, description=step)
