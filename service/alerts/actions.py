@@ -101,7 +101,7 @@ def _note(db: Db, site_id: str, alert: Alert, kind: str, who: str | None, note: 
         "INSERT INTO alert_events (alert, kind, at, level, who, note) VALUES (%s, %s, %s, %s, %s, %s)",
         [alert.id, kind, site_clock(db, site_id), alert.level, who, note],
     )
-    publish(db, site_id, "alerts")
+    publish(db, site_id, "alert")
 
 
 def _subject(alert: Alert) -> str:

@@ -135,7 +135,7 @@ class Ledger:
         if episode.ended:
             outbox.cancel_escalation(self.db, alert)
         episode.changes.clear()
-        publish(self.db, self.site_id, "alerts")
+        publish(self.db, self.site_id, "alert")
 
 
 def call_for_attention(db: Db, alert: int, change: str) -> None:

@@ -149,7 +149,8 @@ def advance(judged: Judged, known: list[Episode], fresh: tuple[float, float], no
         if past.ended:
             sound = past.sound if past.suspect else past.breach.rank
             told = (rank <= past.breach.rank) & (judged.sound_rank <= sound)
-            rank[(time >= past.began) & (time <= past.latest) & told] = 0
+            during = time <= past.latest if past.recovered is None else time < past.recovered
+            rank[(time >= past.began) & during & told] = 0
     live = next((episode for episode in known if not episode.ended), None)
     episodes, start = [], 0
     if live is not None:

@@ -89,8 +89,8 @@ def list_alerts(
     """Open ones first, then red ones, then the newest."""
     rows = db.execute(
         f"""SELECT * FROM alerts WHERE site = %s AND (ended_at IS NULL OR NOT %s)
-            AND coalesce(%s = ANY(instruments), true) {_ORDER} LIMIT %s OFFSET %s""",
-        [site_id, open_only, instrument, limit, offset],
+            AND (%s OR %s = ANY(instruments)) {_ORDER} LIMIT %s OFFSET %s""",
+        [site_id, open_only, instrument is None, instrument, limit, offset],
     )
     return [_alert(row) for row in rows]
 

@@ -36,23 +36,16 @@ def check_forecast(db: Db, site: Site, trigger: Trigger) -> None:
         return
     read: datetime = run.summary.last_reading
     ledger, names = Ledger(db, site.id, Rule.of(trigger), read), set(watched(site, trigger))
-    now = max(ledger.now, read).timestamp()
-    chances: dict[str, float] = {}
+    stages = site.stages
+    time, now = read.timestamp(), max(ledger.now, read).timestamp()
     for crossing in run.summary.crossings:
-        # A limit that is already passed has an alert of its own, and that is no reason to clear this one.
-        aimed_at = (crossing.trigger, crossing.level) == (trigger.of, trigger.limit)
-        if aimed_at and crossing.instrument in names:
-            chance = (
-                math.inf if crossing.already_passed else chance_until(crossing, now + (trigger.within or 0))
-            )
-            chances[crossing.instrument] = max(chance, chances.get(crossing.instrument, 0))
-    time = read.timestamp()
-    for name, chance in chances.items():
-        if math.isfinite(chance):
+        name = crossing.instrument
+        if (crossing.trigger, crossing.level) == (trigger.of, trigger.limit) and name in names:
+            chance = chance_until(crossing, now + (trigger.within or 0))
             sample = {"time": [time], "value": chance, "depth": math.nan, "points": 1, "suspect": False}
             watch, judged = (
                 Watch(name, (name,), "above"),
-                judge(trigger, site.stages, "above", pd.DataFrame(sample)),
+                judge(trigger, stages, "above", pd.DataFrame(sample)),
             )
             for episode in advance(judged, ledger.known(watch), (time, time), now):
                 ledger.save(watch, episode)

@@ -1,17 +1,16 @@
-"""A small pit, and a real SMTP server and webhook receiver on loopback."""
+"""A small pit, and receivers for its messages."""
 
-import email
-import email.policy
-import json
-import socket
 import threading
 from datetime import UTC, datetime, timedelta
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
-from aiosmtpd.controller import Controller
 
 from models.site_file import parse_site
+from service.alerts.background import watch_the_clock
+from service.alerts.outbox import gather
+from service.alerts.sending import send_due
+from service.sites.revisions import set_clock
+from tests.receivers import Mailbox, Webhook
 
 START = datetime(2026, 3, 1, tzinfo=UTC)
 GROUND = (
@@ -104,59 +103,6 @@ def pit(client):
     return Pit(client).put()
 
 
-class Mailbox:
-    def __init__(self):
-        with socket.create_server(("127.0.0.1", 0)) as free:
-            self.port = free.getsockname()[1]
-        self.mail, self._server = [], None
-
-    def url(self, to="ana"):
-        return f"mailto://127.0.0.1:{self.port}?from=plomada@example.com&to={to}@example.com"
-
-    def start(self):
-        self._server = Controller(self, "127.0.0.1", self.port, server_hostname="localhost", ready_timeout=60)
-        self._server.start()
-
-    def stop(self):
-        if self._server:
-            self._server.stop()
-        self._server = None
-
-    async def handle_DATA(self, server, session, envelope):
-        self.mail.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
-        return "250 OK"
-
-
-class Webhook(ThreadingHTTPServer):
-    """Takes messages while `status` is 200. While `gate` is shut, a request hangs and is never taken."""
-
-    def __init__(self):
-        self.taken, self.attempts, self.status, self.gate = [], 0, 200, threading.Event()
-        self.gate.set()
-        hook = self
-
-        class Receiver(BaseHTTPRequestHandler):
-            def do_POST(self):
-                message = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-                status, open_ = hook.status, hook.gate.is_set()
-                hook.attempts += 1
-                if not open_:
-                    hook.gate.wait(90)
-                    return
-                if status == 200:
-                    hook.taken.append(message | {"path": self.path})
-                self.send_response(status)
-                self.end_headers()
-
-            def log_message(self, *arguments):
-                pass
-
-        super().__init__(("127.0.0.1", 0), Receiver)
-
-    def url(self, path="hook"):
-        return f"http://127.0.0.1:{self.server_port}/{path}"
-
-
 @pytest.fixture
 def mailbox():
     mailbox = Mailbox()
@@ -177,8 +123,6 @@ def webhook():
 @pytest.fixture
 def flush(store):
     """Do one round of the sender's work here and now, so that a test can also see what is not sent."""
-    from service.alerts.outbox import gather
-    from service.alerts.sending import send_due
 
     def flush():
         with store.connect() as db:
@@ -193,8 +137,6 @@ def flush(store):
 @pytest.fixture
 def at_day(store):
     """Set the site's clock, and run the checks that the calendar runs."""
-    from service.alerts.background import watch_the_clock
-    from service.sites.revisions import set_clock
 
     def at_day(days):
         with store.transaction() as db:

@@ -107,6 +107,12 @@ def test_a_breach_in_the_middle_of_a_late_batch_is_found(watch):
     assert w.summary() == [(2, "amber", True), (2.5, "red", False)]
 
 
+def test_correcting_the_reading_that_cleared_an_alert_raises_it_again(watch):
+    w = watch()
+    assert w.send({1: 65, 2: 5, 3: 5, 4: 5}) == ["raised", "cleared"]
+    assert w.send({4: 65}) == ["raised"]
+
+
 def test_late_readings_can_worsen_the_open_alert_and_cannot_clear_it(watch):
     w = watch()
     w.send({10: 65, 20: 65})
