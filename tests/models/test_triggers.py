@@ -1,4 +1,6 @@
+import re
 from datetime import UTC, datetime
+from pathlib import Path
 
 import pytest
 
@@ -126,3 +128,19 @@ def test_a_trigger_that_could_not_work_is_refused(trigger, message):
     with pytest.raises(InputError, match=message) as refusal:
         site_with(trigger)
     assert 'triggers "watch"' in refusal.value.place
+
+
+def test_the_manuals_examples_are_valid():
+    manual = (Path(__file__).parents[2] / "docs/triggers.md").read_text()
+    examples = re.findall(r"```toml\n(.*?)```", manual, re.DOTALL)
+    site = (
+        SITE.partition("[[triggers]]")[0]
+        .replace('"first"', '"first lift"')
+        .replace('"second"', '"second lift"')
+    )
+    site = site.replace('"P1"', '"PZ-1"').replace('"I1"', '"I-1"').replace('"B1"', '"BF-1"')
+    site = site.replace(
+        '"B2", kind = "benchmark", x = 0',
+        '"BF-2", kind = "benchmark", x = 4, y = 5 },\n{ name = "BF-3", kind = "benchmark", x = 8',
+    )
+    assert len(parse_site(site + "".join(examples)).triggers) == manual.count('\nname = "') > 5
