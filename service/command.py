@@ -10,8 +10,8 @@ from typing import Annotated, NoReturn
 import typer
 
 from models.errors import InputError
+from models.version import VERSION
 from service import commands
-from service.version import VERSION
 
 # The matrices are small, so more threads only contend, and they would take the cores that serve readings.
 _THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")

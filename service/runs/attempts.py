@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from backanalysis.results import Run
+from models.version import VERSION
 from service.events.channel import publish
 from service.runs.frames import pack
 from service.runs.records import (
@@ -16,7 +17,6 @@ from service.runs.records import (
 )
 from service.sites.revisions import lock_site
 from service.store.database import Db
-from service.version import VERSION
 
 MOST_CRASHES = 3
 

@@ -1,6 +1,7 @@
 """What an engineer may do to a run: cancel it, accept it or reject it."""
 
 from models.errors import InputError
+from service.accounts.record import record
 from service.errors import Conflict
 from service.events.channel import publish
 from service.runs.attempts import put_in_force
@@ -18,6 +19,7 @@ def cancel_run(db: Db, site_id: str, run_id: int, who: str, reason: str = "") ->
         "UPDATE runs SET status = 'failed', step = '', finished_at = now(), error = %s WHERE id = %s",
         [f"Cancelled by {who}. {reason}".strip(), run_id],
     )
+    record(db, who, "run.cancelled", site_id=site_id, subject=run.place, reason=reason)
     return announce(db, site_id, run_id)
 
 
@@ -68,4 +70,5 @@ def _decide(db: Db, run: StoredRun, decision: str, who: str, reason: str) -> Sto
         "INSERT INTO run_decisions (run, decision, decided_by, reason) VALUES (%s, %s, %s, %s)",
         [run.id, decision, who, reason],
     )
+    record(db, who, f"run.{decision}", site_id=run.site, subject=run.place, reason=reason)
     return announce(db, run.site, run.id)

@@ -48,7 +48,7 @@ def put_site(
     with store.transaction() as db:
         if if_match == "*":
             load_site(db, site_id)
-        stored = save_site(db, site_id, content, actor.name, reason, _revision_in(if_match))
+        stored = save_site(db, site_id, content, actor.name, reason, revision_in(if_match))
     response.headers["ETag"] = f'"{stored.revision}"'
     return _described(stored)
 
@@ -82,7 +82,8 @@ def _described(stored: StoredSite) -> SiteRevision:
     return SiteRevision(name=stored.site.name, timezone=stored.site.timezone, **vars(stored))
 
 
-def _revision_in(tag: str | None) -> int | None:
+def revision_in(tag: str | None) -> int | None:
+    """The revision that an If-Match header names."""
     if tag in (None, "*"):
         return None
     if number := re.fullmatch(r'(?:W/)?"?([0-9]{1,9})"?', str(tag)):

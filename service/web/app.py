@@ -5,10 +5,10 @@ from contextlib import asynccontextmanager
 
 from fastapi import FastAPI
 
+from models.version import VERSION
 from service.events.stream import Broadcast
 from service.parts import modules_named
 from service.store.database import Store
-from service.version import VERSION
 from service.web import problems
 from service.web.requests import BodyLimit
 

@@ -1,6 +1,6 @@
 from fastapi import APIRouter
 
-from service.version import VERSION
+from models.version import VERSION
 from service.web.requests import AppStore
 
 router = APIRouter(tags=["service"])

@@ -2,7 +2,7 @@ import socket
 
 import pytest
 
-from service.version import VERSION
+from models.version import VERSION
 
 TOKEN = ("token", "create", "--role", "admin")
 

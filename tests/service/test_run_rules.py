@@ -143,6 +143,12 @@ def test_a_rejection_is_final_and_brings_back_the_run_before(db, client, monkeyp
     decide(client, first, "reject")
     assert in_force(client) is None
     assert took_effect == [first, second, first]
+    recorded = [(entry["action"], entry["subject"]) for entry in client.get(f"{URL}/record").json()]
+    assert recorded[:3] == [
+        ("run.rejected", f"run {first}"),
+        ("run.rejected", f"run {second}"),
+        ("run.accepted", f"run {second}"),
+    ]
 
 
 def test_a_cancelled_run_stays_failed_if_its_result_then_arrives(db, client):
