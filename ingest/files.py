@@ -1,47 +1,103 @@
-"""From files to readings that a back-analysis can use."""
+"""From files to a site's readings, with no store."""
 
-import csv
-import io
-import math
-from collections.abc import Sequence
-from datetime import datetime
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from datetime import UTC, datetime
+from itertools import chain
 
+import numpy as np
 import pandas as pd
 
-from models.errors import InputError, suggest
-from models.quantities import Quantity
-from models.readings import COLUMNS, KEY, readings_frame
+from ingest.exports.table import HEADINGS, channels_csv
+from ingest.file import File
+from ingest.history import History, frame_of
+from ingest.intake import take_in
+from ingest.matching import Feed, Match
+from ingest.raw import Channel, Values, latest
+from ingest.reading import read_file, settings_for
+from ingest.reduction.instruments import Reduction
+from ingest.screening import Screen
+from models.errors import InputError, shorten, suggest
+from models.flags import FLAG_WORDS
+from models.readings import COLUMNS
 from models.site import Site
-from models.terms import linear_terms
-from models.text import decode
-from models.times import to_utc
-from models.units import size_of
+from models.sources import Settings
+
+Tell = Callable[[str], None]
+_LISTED = 20
 
 
-def read_readings(files: Sequence[tuple[str, bytes]], site: Site) -> pd.DataFrame:
-    """The checked readings of these (name, content) files, in order of time."""
-    rows = []
-    for name, content in files:
-        table = csv.DictReader(io.StringIO(decode(content, name)), restval="")
-        if not {*COLUMNS, "unit"} <= set(table.fieldnames or ()):
-            raise InputError(name, "this is not a readings table.", f"Head it {','.join(COLUMNS)},unit.")
-        for row in table:
-            try:
-                rows.append(_reading(row, site))
-            except ValueError as error:
-                raise InputError(f"{name}, row {table.line_num}", str(error)) from None
-    frame = readings_frame(rows).drop_duplicates(KEY, keep="last")
-    return frame.sort_values(KEY).reset_index(drop=True)
+def read_readings(
+    files: Sequence[tuple[str, bytes]], site: Site, tell: Tell = lambda _: None
+) -> pd.DataFrame:
+    """The readings of these (name, content) files that a back-analysis may use: reduced, and not flagged."""
+    histories = screened(site, reduction_of(files, site, tell), tell)
+    return frame_of(history[history.flags == 0] for history in histories)[COLUMNS]
 
 
-def _reading(row: dict[str, str], site: Site) -> tuple[datetime, str, str, float | None, float]:
-    name = row["instrument"] if row["instrument"] in site.measured else row["instrument"].removeprefix("'")
-    if name not in site.measured:
-        raise ValueError(f'the site has no instrument "{name}". {suggest(name, site.measured)}')
-    quantity = Quantity(row["quantity"])
-    linear_terms(site, site.measured[name], quantity)
-    value = float(row["value"]) * size_of(row["unit"], quantity.dimension)
-    if not math.isfinite(value):
-        raise ValueError("the value is not a number. Correct it.")
-    depth = float(row["depth"]) if row["depth"] else None
-    return to_utc(row["time"], site.zone_info), name, quantity, depth, value
+def reduction_of(
+    files: Iterable[tuple[str, bytes]],
+    site: Site,
+    tell: Tell,
+    settings: Settings | None = None,
+    source: str | None = None,
+) -> Reduction:
+    """Where two files give one reading, the later holds. `tell` hears of whatever gives no reading."""
+    parts: dict[Channel, tuple[Match, list[Values]]] = {}
+    unmatched: list[tuple[File, Feed]] = []
+    for number, (name, content) in enumerate(files):
+        own = settings_for(name, settings or Settings(), site.sources, source)
+        intake = take_in(name, content, site, own, datetime.now(UTC))
+        tell_of(intake.file, tell)
+        unmatched += [(intake.file, feed) for feed in intake.feeds if feed.match.problem]
+        for feed in intake.feeds:
+            ranked = replace(feed.values, origins=np.broadcast_to(np.int64(number), len(feed.values)))
+            parts.setdefault(feed.values.channel, (feed.match, []))[1].append(ranked)
+    errors = [_unmatched(site, file, feed) for file, feed in unmatched[:_LISTED]]
+    if errors and not any(match.works for match, _ in parts.values()):
+        raise errors[0]
+    for error in errors:
+        tell(str(error).replace("\n", " "))
+    if len(unmatched) > _LISTED:
+        tell(f"And {len(unmatched) - _LISTED} more channels give no readings.")
+    return Reduction(site, [Feed(match, latest(own)) for match, own in parts.values()], tell)
+
+
+def channels_as_written(files: Iterable[tuple[str, bytes]], settings: Settings, tell: Tell) -> Iterator[str]:
+    """The readings table with no site. Every file is read before any row is given."""
+    read = [read_file(name, content, settings) for name, content in files]
+    for file, channels in read:
+        if bare := [values.channel.name for values in channels if not values.channel.unit]:
+            file.note(f"No unit is stated for {shorten(', '.join(bare))}. The setting unit supplies one.")
+        tell_of(file, tell)
+    return chain([",".join(HEADINGS) + "\n"], *(channels_csv(channels) for _, channels in read))
+
+
+def screened(site: Site, reduction: Reduction, tell: Tell) -> Iterator[History]:
+    counts: dict[str, Counter[str]] = {}
+    for history in map(Screen(site), reduction.histories()):
+        flags, numbers = np.unique(history.flags[history.flags != 0], return_counts=True)
+        for flag, number in zip(flags.tolist(), numbers.tolist(), strict=True):
+            counts.setdefault(FLAG_WORDS[flag], Counter())[history.instrument] += number
+        yield history
+    for word, own in counts.items():
+        listed = ", ".join(f"{number:,} of {name}" for name, number in own.most_common(_LISTED))
+        tell(f'Readings flagged "{word}", which a back-analysis leaves out: {listed}.')
+
+
+def tell_of(file: File, tell: Tell) -> None:
+    for note in file.notes:
+        tell(f"{file.name}: {note}")
+    for refusal in file.refusals[:_LISTED]:
+        tell(f"{file.name}, row {refusal.row}: {refusal.cause} It was left out.")
+    if file.refused > _LISTED:
+        tell(f"{file.name}: {file.refused:,} rows or values were left out in all.")
+
+
+def _unmatched(site: Site, file: File, feed: Feed) -> InputError:
+    channel = feed.values.channel
+    cause, _, remedy = feed.match.problem.rpartition(". ")
+    near = "" if feed.match.instrument else suggest(channel.instrument, site.measured)
+    remedy = near if near.startswith("Did") else remedy
+    return file.error(int(feed.values.origins[0]), f'"{channel.name}" gives no readings: {cause}.', remedy)

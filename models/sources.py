@@ -12,7 +12,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from models.errors import shorten, suggest
 from models.quantities import Quantity
 from models.schema import Depth, Mistake, Name, Names, Number, Size, Table
-from models.times import as_datetime
+from models.times import as_datetime, to_utc
 
 
 class Raw(StrEnum):
@@ -64,6 +64,12 @@ def _encoding(written: str) -> str:
     return name
 
 
+def _time(written: object) -> datetime:
+    time = as_datetime(written)
+    to_utc(time, ZoneInfo("UTC"))
+    return time
+
+
 def _role(written: str) -> str:
     choices = [name for name in ROLES if name != Raw.LEVEL_RUN]
     if written not in choices:
@@ -75,13 +81,13 @@ RoleName = Annotated[str, AfterValidator(_role)]
 
 
 class Settings(Table):
-    """What a file may leave open. Only `timezone` and `encoding` overrule what it says."""
+    """What a file may leave open. `timezone`, `encoding` and `instrument` also overrule what it says."""
 
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     decimal: Literal["point", "comma"] | None = None
     timezone: Annotated[str, AfterValidator(_clock)] | None = None
     repeated_hour: Literal["first", "second"] | None = None
-    time: Annotated[datetime, BeforeValidator(as_datetime)] | None = None
+    time: Annotated[datetime, BeforeValidator(_time)] | None = None
     instrument: Name | None = None
     quantity: RoleName | None = None
     unit: Name | None = None

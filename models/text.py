@@ -14,12 +14,12 @@ _MARKS = (
 )
 
 
-def decode(content: bytes, name: str) -> str:
-    """Decode by the byte-order mark, else as UTF-8, else as Windows-1252. Every line ends in "\\n".
+def decode(content: bytes, name: str, stated: str | None = None) -> str:
+    """Decode by the byte-order mark, else as `stated`, else as UTF-8 or Windows-1252. Lines end in "\\n".
 
     Statistical detection is not used: it misreads short Spanish files.
     """
-    for encoding in _candidates(content):
+    for encoding in _candidates(content, stated):
         try:
             text = content.decode(encoding)
         except UnicodeDecodeError:
@@ -29,10 +29,12 @@ def decode(content: bytes, name: str) -> str:
     raise InputError(name, "this is not a text file, or it is damaged.", "Save it again as UTF-8 text.")
 
 
-def _candidates(content: bytes) -> tuple[str, ...]:
+def _candidates(content: bytes, stated: str | None) -> tuple[str, ...]:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return (encoding,)
+    if stated:
+        return (stated,)
     start = content[:512]
     if start[1::2].count(0) > len(start) // 4:
         return ("utf-16-le",)

@@ -1,0 +1,223 @@
+"""From the rows of a table to the values of its channels, a block of rows at a time."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ingest.cells.dates import Dates
+from ingest.cells.numbers import DRY, MISSING, Numbers, decimals, is_value
+from ingest.cells.rows import Row, trimmed
+from ingest.file import CUT, CUT_REMEDY, File
+from ingest.limits import MAX_CHANNELS
+from ingest.raw import NO_TIME, Channel, Values, raw_values
+from models.errors import shorten
+from models.flags import FLAG_WORDS, Flag
+
+_BLOCK_CELLS = 120_000
+_FLAGS = {word: number for number, word in enumerate(FLAG_WORDS) if number != Flag.DRY}
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Which column holds what. Columns are counted from 0."""
+
+    width: int
+    date: int
+    values: dict[int, str]
+    """The heading of each column of values."""
+    channel: Callable[[int, tuple[str, ...]], Channel]
+    """The channel of a value, from its column and from the cells of its row in the `labels` columns."""
+    labels: tuple[int, ...] = ()
+    hour: int | None = None
+    fraction: tuple[int, int] | None = None
+    """A column that counts parts of a second, and the microseconds in one."""
+    depth: tuple[int, float] | None = None
+    """A column of depths, and its unit in metres."""
+    flag: int | None = None
+    delimiter: str = ","
+    order: str | None = None
+    writer: Literal["person", "logger", "fixed"] = "logger"
+    """A logger that is "fixed" gives every number of a column the same decimals."""
+    shortest: int | None = None
+    """The cells that a row needs, where it may stop short of `width`."""
+    void: tuple[float, ...] = ()
+    """What the logger writes in place of a value."""
+
+
+def read_columns(file: File, rows: Iterable[Row], layout: Layout) -> list[Values]:
+    table = _Table(file, layout)
+    whole = _whole_rows(file, rows, layout)
+    while block := list(islice(whole, _BLOCK_CELLS // layout.width + 1)):
+        table.add(block)
+    return table.finish()
+
+
+def _whole_rows(file: File, rows: Iterable[Row], layout: Layout) -> Iterator[Row]:
+    width, shortest = layout.width, layout.shortest or layout.width
+    recent: list[list[str]] = []
+    for line, cells in rows:
+        if line == file.open_line and _is_cut(cells, recent, layout):
+            file.refuse(line, CUT, CUT_REMEDY)
+            continue
+        if len(cells) != width:
+            if len(cells) < shortest or len(trimmed(cells)) > width:
+                count = len(cells) if len(cells) < width else len(trimmed(cells))
+                cause = f"the row has {count} cells, and the heading has {width}."
+                file.refuse(line, cause, "Look for a missing cell, or for a decimal comma outside quotes.")
+                continue
+            cells = cells[:width] + [""] * (width - len(cells))
+        if 0 < file.open_line - line < 200:
+            recent.append(cells)
+        yield line, cells
+
+
+def _is_cut(cells: list[str], recent: list[list[str]], layout: Layout) -> bool:
+    """Whether a last row with no line break after it may lack its end, to judge by the rows before it."""
+    column, text = len(cells) - 1, cells[-1].strip()
+    named = [layout.date, layout.hour or 0, *layout.labels, (layout.depth or (0,))[0]]
+    if column < max(named) or column >= layout.width:
+        return column < layout.width
+    earlier = [row[column].strip() for row in recent if row[column].strip()]
+    if column in layout.labels:
+        # "m" may be what is left of "mm": it is whole only if the same series, or its kind, had it before.
+        others = [c for c in layout.labels if c != column]
+        for shared in (others, others[1:], []):
+            alike = [row[column].strip() for row in recent if all(row[c] == cells[c] for c in shared)]
+            if text in alike and (shared or not others):
+                return False
+            if any(other.startswith(text) and other != text for other in alike):
+                return True
+        return text == "m" and any(re.match(r"heave|settle|displ", c.strip(), re.I) for c in cells)
+    if column in (layout.date, layout.hour):
+        return bool(earlier) and len(text) < min(map(len, earlier))
+    if not text or (column not in layout.values and column not in named) or text.lower() in DRY | {"nan"}:
+        return False
+    places = {decimals(number) for number in earlier if number.lower() not in MISSING | DRY}
+    if layout.writer == "person":
+        return len(places) == 1 and decimals(text) < min(places) and text.lower() not in MISSING
+    return layout.writer == "logger" or places != {decimals(text)} or decimals(text) < 1
+
+
+class _Table:
+    def __init__(self, file: File, layout: Layout) -> None:
+        self.file, self.layout = file, layout
+        self.dates = Dates(file, layout.order, logged=layout.writer != "person")
+        self.numbers: Numbers | None = None
+        self.labels: dict[tuple[str, ...], int] = {}
+        self.parts: dict[str | int, list[NDArray[Any]]] = {}
+        self.dry: dict[int, list[int]] = {column: [] for column in layout.values}
+        self.count = 0
+
+    def add(self, block: list[Row]) -> None:
+        layout = self.layout
+        self.file.count(len(block) * len(layout.values))
+        lines = [line for line, _ in block]
+        columns = list(zip(*(cells for _, cells in block), strict=True))
+        if self.numbers is None:
+            self._drop_text(columns)
+            numeric = [*self.dry, *(layout.depth or ())[:1]]
+            step = len(block) * len(numeric) // 20_000 + 1
+            sample = [text for column in numeric for text in columns[int(column)][::step]]
+            self.numbers = Numbers(self.file, layout.delimiter, sample, grouped=layout.writer == "person")
+        hours = columns[layout.hour] if layout.hour is not None else None
+        self.dates.add(
+            lines, list(map(_with_hour, columns[layout.date], hours)) if hours else columns[layout.date]
+        )
+        self._keep("lines", np.array(lines))
+        usable = np.ones(len(block), bool)
+        for key, measure in (("depths", layout.depth), ("fractions", layout.fraction)):
+            if measure:
+                found, faults = self.numbers.column(lines, columns[measure[0]])
+                self._keep(key, found * measure[1])
+                for i, cause in faults.items():
+                    self.file.refuse(lines[i], cause)
+                    usable[i] = False
+        self._keep("usable", usable)
+        for column in self.dry:
+            self._keep(column, self._values(lines, column, columns[column], self.numbers))
+        if layout.flag is not None:
+            self._keep("flags", np.array([_FLAGS.get(w.strip(), 0) for w in columns[layout.flag]], np.uint8))
+        if layout.labels:
+            named = zip(*(columns[column] for column in layout.labels), strict=True)
+            self._keep(
+                "owners", np.array([self.labels.setdefault(n, len(self.labels)) for n in named], np.int32)
+            )
+            if len(self.labels) * len(self.dry) > MAX_CHANNELS:
+                cause = f"a file may have {MAX_CHANNELS:,} channels at most."
+                raise self.file.error(lines[-1], cause, "Check its headings, or split it.")
+        self.count += len(block)
+
+    def finish(self) -> list[Values]:
+        if not self.count:
+            return []
+        times, offsets = self.dates.finish()
+        usable = self._whole("usable") & (times != NO_TIME)
+        if self.layout.fraction:
+            fractions = np.nan_to_num(self._whole("fractions"))
+            times = times + np.where(usable, np.clip(fractions, 0, 999_999), 0).astype(np.int64)
+        lines, depths, stated = self._whole("lines"), self._whole("depths"), self._whole("flags")
+        groups: list[tuple[tuple[str, ...], Any]] = [((), slice(None))]
+        if self.labels:
+            owners = self._whole("owners")
+            places = np.split(np.argsort(owners, kind="stable"), np.cumsum(np.bincount(owners))[:-1])
+            groups = list(zip(self.labels, places, strict=True))
+        channels = []
+        for column, dry in self.dry.items():
+            values, flags = self._whole(column), stated
+            if dry:
+                flags = np.zeros(self.count, np.uint8) if stated is None else stated.copy()
+                flags[dry] = Flag.DRY
+            whole = raw_values(
+                Channel("", "", ""), times, values, lines, depths=depths, flags=flags, offsets=offsets
+            )
+            present = usable & (~np.isnan(values) | (whole.flags == Flag.DRY))
+            for labels, rows in groups:
+                if (kept := present[rows]).any():
+                    own = whole[rows] if kept.all() else whole[rows][kept]
+                    channel = self.layout.channel(column, tuple(label.strip() for label in labels))
+                    channels.append(replace(own, channel=channel))
+        return channels
+
+    def _drop_text(self, columns: list[tuple[str, ...]]) -> None:
+        """A column of words, among others, holds remarks."""
+        for column, heading in self.layout.values.items():
+            texts = {text.strip().lower() for text in columns[column][:2000]} - MISSING
+            numeric = (is_value(text) or re.match(r"[-+<>~]?\s*\d|[-+]?inf$", text) for text in texts)
+            if texts and len(self.layout.values) > 1 and not any(numeric):
+                self.file.note(f'The column "{shorten(heading)}" holds text, and was not read.')
+                del self.dry[column]
+
+    def _values(self, lines: list[int], column: int, cells: Sequence[str], numbers: Numbers) -> NDArray[Any]:
+        values, faults = numbers.column(lines, cells)
+        for i, cause in faults.items():
+            word = cells[i].strip().lower()
+            if word in DRY:
+                self.dry[column].append(self.count + i)
+            elif not (self.layout.void and word.lstrip("+-") == "inf"):
+                remedy = 'Write a number, or "dry", or leave it empty.'
+                self.file.refuse(lines[i], f'under "{shorten(self.layout.values[column])}", {cause}', remedy)
+        if self.layout.void:
+            values[np.isin(values, self.layout.void)] = np.nan
+        return values
+
+    def _keep(self, key: str | int, part: NDArray[Any]) -> None:
+        self.parts.setdefault(key, []).append(part)
+
+    def _whole(self, key: str | int) -> Any:
+        return np.concatenate(self.parts.pop(key)) if key in self.parts else None
+
+
+def _with_hour(date: str, hour: str) -> str:
+    """A date and a time of day from two cells, either of which a spreadsheet may have filled out."""
+    date, hour = date.strip(), hour.strip()
+    if ":" in date and hour:
+        date = re.sub(r"[T ]0?0:00(:00)?$", "", date)
+    if ":" not in hour and re.fullmatch(r"0([.,]\d+)?", hour):
+        seconds = round(float(hour.replace(",", ".")) * 86400)
+        hour = f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+    return f"{date} {hour}" if date else ""

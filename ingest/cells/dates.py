@@ -1,0 +1,219 @@
+"""Dates and times as files write them.
+
+Cells are grouped by shape (their text with every digit made 0), so the pattern is matched once for a shape
+and the digits of all its cells are read at once.
+"""
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ingest.file import File
+from ingest.history import DAY, HOUR, SECOND, Times, moment
+from ingest.raw import NO_OFFSET, NO_TIME, Offsets
+from models.errors import shorten
+from models.times import EARLIEST_YEAR, LATEST_YEAR
+
+Integers = NDArray[np.int64]
+
+_NAMES = (
+    "january enero|february febrero|march marzo|april abril|may mayo|june junio|july julio|august agosto|"
+    "september septiembre setiembre|october octubre|november noviembre|december diciembre"
+)
+_MONTHS = {
+    name[:length]: number
+    for number, names in enumerate(_NAMES.split("|"), start=1)
+    for name in names.split()
+    for length in (3, 4, None)
+}
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun|lun|martes|mi[eé]|jue|vie|s[aá]b|dom)[a-z]*[.,]*\s+)?"
+_BETWEEN = r"(?:st|nd|rd|th)?(?:\s+del?\s+|\.?[-/]|[.,]\s*|\s+)"
+_DATE = (
+    rf"(?P<a>0000|00?|[a-z]{{3,10}}){_BETWEEN}(?P<b>00?|[a-z]{{3,10}}){_BETWEEN}(?P<c>0000|00?)(?!0)"
+    r"|(?P<year>0000)(?P<month>00)(?P<day>00)(?!0)|(?P<serial>0{5})(?:[.,](?P<part>0+))?"
+)
+_TIME = (
+    r"(?P<h>00?)(?::?(?P<m>00)(?::?(?P<s>00)(?:[.,](?P<f>0+))?)?|(?=\s*[ap]))"
+    r"\s*(?:(?P<half>[ap])\.?\s*m\.?|hrs?\.?|h)?"
+    r"\s*(?P<zone>z|utc|gmt|(?:utc|gmt)?(?P<sign>[+-])(?P<zh>00?)(?::?(?P<zm>00))?)?"
+)
+_SHAPE = re.compile(
+    rf"\s*'?(?:{_WEEKDAY}(?:{_DATE})(?:(?:t|,?\s+(?:at |a las )?){_TIME})?|(?P<unix>0{{10}}|0{{13}}))\s*",
+    re.I,
+)
+_ZEROS = str.maketrans("123456789", "0" * 9)
+_ORDERS = {"dmy": (2, 1, 0), "mdy": (2, 0, 1), "ymd": (0, 1, 2)}
+_SPREADSHEET_EPOCH = -25569 * DAY
+
+
+def is_date(text: str, numbered: bool = False) -> bool:
+    """Whether the cell has the shape of a date. `numbered` admits a spreadsheet's day numbers."""
+    shape = _matched(text.translate(_ZEROS))
+    return bool(shape and (shape["a"] or shape["h"] or numbered))
+
+
+def read_time(file: File, row: int, text: str, order: str | None = None) -> tuple[int, int]:
+    """One time in the file's clock, and its offset."""
+    column = Dates(file, order)
+    column.add([row], [text])
+    times, offsets = column.finish()
+    if times[0] == NO_TIME:
+        raise file.error(row, _no_date(text), "Correct it.")
+    return int(times[0]), int(offsets[0])
+
+
+class Dates:
+    """Collects a column of times. Whether day or month comes first is settled by all of them together."""
+
+    def __init__(self, file: File, order: str | None = None, logged: bool = False) -> None:
+        """`order` is the format's own, if it has one. `logged` times come at steady intervals."""
+        self._file, self._logged = file, logged
+        self._order = order or file.settings.date_order
+        self._parts: list[tuple[dict[str, Times], Offsets]] = []
+        self._doubt: tuple[int, str, Times] | None = None
+        self._only: dict[str, tuple[int, str]] = {}
+
+    def add(self, rows: Sequence[int], cells: Sequence[str]) -> None:
+        """Refuses each row that is a date in no order."""
+        readings = {order: np.full(len(cells), NO_TIME) for order in _ORDERS}
+        offsets = np.full(len(cells), NO_OFFSET, np.int32)
+        texts = np.array(cells, dtype=object)
+        shapes = "\0".join(cells).translate(_ZEROS).split("\0")
+        codes, distinct = pd.factorize(np.array(shapes, dtype=object))
+        for code, written in enumerate(distinct):
+            if shape := _matched(written):
+                places = np.flatnonzero(codes == code)
+                digits = texts[places].astype(f"U{len(written)}").view(np.uint32).reshape(len(places), -1)
+                found, offsets[places] = _times(shape, digits, self._order)
+                for order in readings:
+                    readings[order][places] = found.get(order, NO_TIME)
+        dmy, mdy = (readings[self._order or order] for order in ("dmy", "mdy"))
+        for i in np.flatnonzero((dmy == NO_TIME) & (mdy == NO_TIME)).tolist():
+            remedy = "Write it like 2026-03-02T08:00:00" + (", or check date_order." if self._order else ".")
+            self._file.refuse(rows[i], _no_date(cells[i]), remedy)
+        for order, own, other in (("dmy", dmy, mdy), ("mdy", mdy, dmy)):
+            for i in np.flatnonzero((own != NO_TIME) & (other == NO_TIME))[:1].tolist():
+                self._only.setdefault(order, (rows[i], cells[i].strip()))
+        for i in np.flatnonzero(dmy != mdy)[: 0 if self._doubt else 1].tolist():
+            self._doubt = rows[i], cells[i].strip(), np.array([dmy[i], mdy[i]])
+        same = (readings["ymd"] == dmy).all() and (mdy == dmy).all()
+        stated = offsets if (offsets != NO_OFFSET).any() else np.broadcast_to(offsets[:1], offsets.shape)
+        self._parts.append((dict.fromkeys(_ORDERS, dmy) if same else readings, stated))
+
+    def finish(self) -> tuple[Times, Offsets]:
+        """The times in the file's clock, NO_TIME for the refused rows; and their offsets."""
+        times = self._in(self._order or self._settled())
+        if all(part.strides == (0,) for _, part in self._parts):
+            return times, np.broadcast_to(np.int32(NO_OFFSET), times.shape)
+        return times, np.concatenate([offsets for _, offsets in self._parts])
+
+    def _in(self, order: str) -> Times:
+        return np.concatenate([np.empty(0, np.int64), *(readings[order] for readings, _ in self._parts)])
+
+    def _settled(self) -> str:
+        remedy = 'Set date_order = "dmy" or "mdy" for this source.'
+        if len(self._only) == 2:
+            (row, text), (other_row, other) = self._only["dmy"], self._only["mdy"]
+            cause = f'"{text}" has the day first, and "{other}" in row {other_row} has the month first.'
+            raise self._file.error(row, cause, "Write all the dates in one way.")
+        if self._doubt is None:
+            return "dmy"
+        row, text, either = self._doubt
+        possible = list(self._only) or ["dmy", "mdy"]
+        known = self._in(possible[0]) != NO_TIME
+        gaps = {order: _widest_gap(self._in(order)[known]) for order in (*possible, "ymd")}
+        best, *others = sorted(gaps, key=lambda order: gaps[order])
+        steadiest = all(gaps[other] > 10 * gaps[best] > 0 for other in others)
+        if self._logged and steadiest and gaps[best] <= 2 * DAY:
+            return best
+        if best == "ymd" and steadiest and gaps[others[0]] > 300 * DAY:
+            cause = f'"{text}" could have its year first or last.'
+            raise self._file.error(row, cause, 'Set date_order = "ymd", "dmy" or "mdy" for this source.')
+        if self._only:
+            return possible[0]
+        days = [f"{moment(time).day} {moment(time):%B}" for time in either]
+        cause = f'"{text}" could be {days[0]} or {days[1]}, and no other date in the file settles it.'
+        raise self._file.error(row, cause, remedy)
+
+
+def _no_date(text: str) -> str:
+    return f'"{shorten(text.strip())}" is not a date and time.' if text.strip() else "the time is missing."
+
+
+def _widest_gap(times: Times) -> float:
+    return np.inf if (times == NO_TIME).any() else float(np.abs(np.diff(times)).max(initial=0))
+
+
+@lru_cache(maxsize=4096)
+def _matched(shape: str) -> re.Match[str] | None:
+    found = _SHAPE.fullmatch(shape) if len(shape) < 100 else None
+    if found and found["a"]:
+        parts = [found[key] for key in "abc"]
+        names = [part.lower() for part in parts if part.isalpha()]
+        if len(names) > 1 or parts.count("0000") > 1 or not set(names) <= _MONTHS.keys():
+            return None
+    return found
+
+
+def _times(
+    shape: re.Match[str], digits: NDArray[np.uint32], given: str | None
+) -> tuple[dict[str, Times], Any]:
+    """The times of cells of one shape, in each order of day and month; and their offsets."""
+
+    def number(key: str, places: int = 18) -> Integers:
+        if shape[key] and shape[key].isalpha():
+            return np.full(len(digits), _MONTHS[shape[key].lower()])
+        start, stop = shape.span(key)
+        own = digits[:, start : min(stop, start + places)].astype(np.int64) - ord("0")
+        return np.asarray(own @ 10 ** np.arange(own.shape[1])[::-1])
+
+    def fraction(key: str) -> NDArray[np.float64]:
+        return np.asarray(number(key, 12) / 10.0 ** min(len(shape[key] or ""), 12))
+
+    if shape["unix"]:
+        return dict.fromkeys(_ORDERS, number("unix") * 10 ** (16 - len(shape["unix"]))), 0
+    hour, minute, second = number("h"), number("m"), number("s")
+    clock = hour * HOUR + (minute * 60 + second) * SECOND + np.rint(fraction("f") * SECOND).astype(np.int64)
+    sound = (minute < 60) & (second < 60) & (clock <= DAY) & (number("zh") < 15) & (number("zm") < 60)
+    if half := (shape["half"] or "").lower():
+        sound &= (hour <= 12) | (half == "p")
+        clock += (hour % 12 + 12 * (half == "p") - hour) * HOUR
+    offset = (number("zh") * 3600 + number("zm") * 60) * (-1 if shape["sign"] == "-" else 1)
+
+    def dated(order: str) -> Times:
+        if shape["serial"]:
+            days = number("serial")
+            start = (
+                _SPREADSHEET_EPOCH + days * DAY + np.rint(fraction("part") * 86400).astype(np.int64) * SECOND
+            )
+            return np.where(sound & (days > 20000) & (days < 80000), start + clock, NO_TIME)
+        keys = ("year", "month", "day") if shape["year"] else ["abc"[i] for i in _ORDERS[order]]
+        year, month, day = map(number, keys)
+        if len(shape[keys[0]]) == 2:
+            year = year + np.where(year < 70, 2000, 1900)
+        months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
+        date = months.astype("datetime64[D]") + (day - 1)
+        real = (month >= 1) & (month <= 12) & (date.astype("datetime64[M]") == months)
+        real &= (year >= EARLIEST_YEAR) & (year <= LATEST_YEAR)
+        return np.where(sound & real, date.astype(np.int64) * DAY + clock, NO_TIME)
+
+    fixed = _order_of(shape, given)
+    orders = ("dmy", "mdy") if shape["c"] == "0000" else tuple(_ORDERS)
+    found = dict.fromkeys(_ORDERS, dated(fixed)) if fixed else {order: dated(order) for order in orders}
+    return found, offset if shape["zone"] else NO_OFFSET
+
+
+def _order_of(shape: re.Match[str], given: str | None) -> str | None:
+    """The order that the shape itself shows."""
+    if not shape["a"] or shape["a"] == "0000":
+        return "ymd"
+    if shape["a"].isalpha():
+        return "mdy"
+    if shape["b"].isalpha():
+        return "ymd" if given == "ymd" and shape["c"] != "0000" else "dmy"
+    return None

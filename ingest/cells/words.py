@@ -1,0 +1,95 @@
+"""What headings and titles mean, in English and Spanish."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+
+from ingest.raw_units import is_unit
+from models.sources import ROLES
+
+_COLUMNS = {
+    "date": r"(reading |survey )?date|date ?(and )?time|time ?stamp|day|fecha( de( la)? (lectura|medicion))?"
+    r"|fecha (y )?hora|fecha tiempo|dia",
+    "hour": r"time|hour|hora|tiempo",
+    "instrument": r"(instrument|instrumento|sensor|point|punto|piezometer|piezometro|benchmark|banco|well"
+    r"|pozo|hole|borehole|casing|inclinometer|inclinometro|station|estacion)( ?(id|name|no))?"
+    r"|name|nombre|clave",
+    "quantity": r"quantity|magnitud|variable|parameter|parametro|cantidad|channel|canal",
+    "depth": r"depth|profundidad|prof",
+    "value": r"value|valor|reading|lectura|medicion",
+    "unit": r"units?|unidad(es)?",
+    "flag": r"flag",
+    "remark": r"remarks?|notes?|comments?|observaciones|observacion|obs|notas?|comentarios?|operator|operador"
+    r"|no|n|num|item|record|index|unnamed \d+",
+}
+# A depth to water is taken as a dip from the collar, which is at ground level unless the site says otherwise.
+_QUANTITIES = {
+    "drawdown": r"drawdowns?|abatimientos?",
+    "dip": r"dips?|depth to water|dtw|profundidad (del?|al) (nivel del? )?agua",
+    "water_depth": r"water depth",
+    "head": r"(piezometric |total )?heads?|water (level )?elevation|(cota|elevacion) (piezometrica|del agua)"
+    r"|carga hidraulica",
+    "pore_pressure": r"pore (water )?pressures?|presion(es)? de poros?|presion intersticial",
+    "heave": r"heave|expansion(es)?|bufamientos?",
+    "settlement": r"settlements?|asentamientos?|hundimientos?",
+    "elevation": r"elevations?|elevacion(es)?|cotas?",
+    "displacement_a": r"(displacement|desplazamiento) a",
+    "displacement_b": r"(displacement|desplazamiento) b",
+    "discharge": r"discharge|flow( rate)?|gastos?|caudal(es)?",
+    "temperature": r"temperature|temperatura|temp",
+    "vibrating_wire": r"frequency|frecuencia",
+}
+_BRACKETED = re.compile(r"(.*?)\s*(?:[(\[]([^()\[\]]*)[)\]]|,\s*([^,]+))", re.S)
+
+
+@dataclass(frozen=True)
+class Heading:
+    name: str
+    """Without the quantity and the unit."""
+    quantity: str
+    unit: str
+
+
+def fold(text: str) -> str:
+    """Lower case, without accents, and with one space for each run of anything but letters and digits."""
+    plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return " ".join(re.findall(r"[^\W_]+", plain.casefold()))
+
+
+def unguarded(name: str) -> str:
+    """Undoes `models.readings.spreadsheet_text`, and puts the name on one line."""
+    name = " ".join(name.split())
+    return name[1:] if re.match(r"'+[=+\-@]", name) else name
+
+
+@lru_cache(maxsize=4096)
+def column_kind(heading: str) -> str:
+    """One of the keys of `_COLUMNS`, or nothing."""
+    words = fold(re.sub(r"[(\[].*|\b(UTC|GMT).*", "", heading[:200], flags=re.I | re.S))
+    bare = re.sub(r" (en |in )?(m|ft|metres|meters|metros|feet|utc|local)$", "", words)
+    return next((kind for kind, names in _COLUMNS.items() if re.fullmatch(names, bare)), "")
+
+
+def quantity_named(text: str) -> str:
+    words = fold(text)
+    if words.replace(" ", "_") in ROLES.keys() - {"level_run"}:
+        return words.replace(" ", "_")
+    return next((name for name, said in _QUANTITIES.items() if re.fullmatch(said, words)), "")
+
+
+def read_heading(text: str) -> Heading:
+    """Takes apart "PZ-1 (m)", "PZ-1 abatimiento [cm]", "drawdown_m" and "Elevaciones en m"."""
+    name, unit = unguarded(text[:300]), ""
+    bracketed = _BRACKETED.fullmatch(name)
+    if bracketed and is_unit(inside := (bracketed[2] or bracketed[3] or "").strip()):
+        name, unit = bracketed[1], inside
+    tail = None if unit else re.fullmatch(r"(.*?)[ _](?:en |in )?([^ _]+)", name)
+    for words, own in (*([(tail[1], tail[2])] if tail and is_unit(tail[2]) else ()), (name, unit)):
+        if quantity := quantity_named(words):
+            return Heading("", quantity, own)
+        cuts = [(words[: gap.start()], words[gap.end() :]) for gap in re.finditer(r"[ _:/]+", words)]
+        for rest, said in (*cuts, *((after, before) for before, after in reversed(cuts))):
+            if quantity := quantity_named(said):
+                return Heading(rest.strip(" -"), quantity, own)
+    return Heading(name, "", unit)

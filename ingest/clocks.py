@@ -1,0 +1,78 @@
+"""From a file's clock to UTC."""
+
+from dataclasses import replace
+from datetime import tzinfo
+
+import numpy as np
+import pandas as pd
+
+from ingest.file import File
+from ingest.history import SECOND, Times, moment
+from ingest.raw import NO_OFFSET, NO_TIME, Values
+from models.arrays import Index
+
+_FIXED = 'If the clock stays on one offset all year, set timezone = "UTC-06:00" or the like for this source.'
+
+
+def in_utc(file: File, channels: list[Values], zone: tzinfo) -> list[Values]:
+    converted: list[Values] = []
+    for i, values in enumerate(channels):
+        # The columns of one table share their times, and should go on sharing that memory.
+        shared = i and _same_memory(values.times, channels[i - 1].times)
+        times = converted[-1].times if shared else _utc(file, values, zone)
+        converted.append(replace(values, times=times))
+    return converted
+
+
+def either_utc(clock: Times, zone: tzinfo) -> tuple[Times, Times]:
+    """The earlier and the later meaning of each time; NO_TIME for one that the clocks skip."""
+    index = pd.DatetimeIndex(clock.astype("datetime64[us]"))
+    one, other = (
+        index.tz_localize(zone, ambiguous=np.full(len(clock), summer), nonexistent="NaT")
+        .tz_convert(None)
+        .to_numpy()
+        .view(np.int64)
+        for summer in (True, False)
+    )
+    return np.minimum(one, other), np.maximum(one, other)
+
+
+def _same_memory(one: Times, other: Times) -> bool:
+    return one.shape == other.shape and one.strides == other.strides and one.ctypes.data == other.ctypes.data
+
+
+def _utc(file: File, values: Values, zone: tzinfo) -> Times:
+    if (values.times == NO_TIME).any():
+        raise file.error(None, "the file has no date.", 'Set time = "2026-03-02T09:00" or the like for it.')
+    early, late = either_utc(values.times, zone)
+    if (stated := values.offsets != NO_OFFSET).any():
+        early[stated] = late[stated] = values.times[stated] - values.offsets[stated].astype(np.int64) * SECOND
+    for i in np.flatnonzero(early == NO_TIME)[:1].tolist():
+        cause = f"{_clock(values, i)} does not exist in {zone}, because the clocks go forward."
+        raise file.error(int(values.origins[i]), cause, _FIXED)
+    repeated = np.flatnonzero(early != late)
+    for run in np.split(repeated, np.flatnonzero(np.diff(repeated) > 1) + 1) if len(repeated) else ():
+        second = run[_turn(file, values, run, zone) :]
+        early[second] = late[second]
+    return early
+
+
+def _turn(file: File, values: Values, run: Index, zone: tzinfo) -> int:
+    """How many of these neighbouring rows, all in a repeated hour, come before the clocks go back."""
+    times = values.times
+    steps = np.diff(times[run])
+    back = np.flatnonzero((steps < 0) | ((steps == 0) & np.isnan(values.depths[run[1:]])))
+    ascending = run[0] > 0 and times[run[0] - 1] < times[run[0]]
+    if ascending and len(back) == 1 and np.ptp(times[run]) < 7200 * SECOND:
+        return int(back[0]) + 1
+    if file.settings.repeated_hour:
+        return len(run) if file.settings.repeated_hour == "first" else 0
+    raise file.error(
+        int(values.origins[run[0]]),
+        f"{_clock(values, int(run[0]))} happens twice in {zone}, because daylight saving ends.",
+        f'Write its offset, or set repeated_hour = "first" or "second". {_FIXED}',
+    )
+
+
+def _clock(values: Values, i: int) -> str:
+    return f"{moment(values.times[i]):%Y-%m-%dT%H:%M:%S}"

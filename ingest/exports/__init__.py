@@ -1,0 +1,1 @@
+"""Readings as files: CSV, Excel and AGS4."""

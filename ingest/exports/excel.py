@@ -1,0 +1,50 @@
+"""The readings table as an Excel workbook."""
+
+import io
+import math
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+
+from ingest.exports.table import HEADINGS, blocks
+from ingest.history import History
+from models.errors import InputError
+from models.flags import Flag
+from models.readings import clock_times
+from models.site import Site
+
+MAX_ROWS = 1_000_000
+
+
+def readings_workbook(site: Site, histories: Sequence[History]) -> bytes:
+    """Times are in the site's clock: dates to Excel, but text with its offset in a repeated hour."""
+    if sum(map(len, histories)) > MAX_ROWS:
+        remedy = "Choose an instrument or a period, or export CSV."
+        raise InputError("the export", f"a workbook may have {MAX_ROWS:,} readings at most.", remedy)
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("readings")
+    sheet.freeze_panes = "A2"
+    for column in "ABC":
+        sheet.column_dimensions[column].width = 20
+    sheet.append([*HEADINGS, "flag"])
+
+    def text(words: str) -> Any:
+        """The library would take a name that starts with "=" for a formula."""
+        cell = WriteOnlyCell(sheet, words)
+        cell.data_type, cell.quotePrefix = "s", words.startswith(("=", "+", "-", "@"))
+        return cell
+
+    for frame in blocks(histories):
+        columns = [frame[name].tolist() for name in (*HEADINGS[1:], "flag")]
+        for clock, name, quantity, depth, value, unit, flag in zip(
+            clock_times(frame["time"], site.zone_info), *columns, strict=True
+        ):
+            time = datetime.fromisoformat(clock)
+            amounts = [None if math.isnan(depth) else depth, flag if flag == Flag.DRY.word else value]
+            sheet.append([clock if time.tzinfo else time, text(name), quantity, *amounts, unit, flag or None])
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()

@@ -1,0 +1,110 @@
+"""A file being read: its text, its settings, and what there is to say about it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import tzinfo
+from itertools import islice
+
+from ingest.limits import MAX_DOCUMENT, MAX_LINE, MAX_ROWS, MAX_VALUES
+from models.errors import InputError
+from models.sources import Settings, clock_named
+
+_KEPT = 200
+_HEAD_LINES = 2000
+CUT = "the file ends in the middle of this row."
+CUT_REMEDY = "Send the whole file; or, if it is whole, end it with a line break."
+
+
+@dataclass(frozen=True)
+class Refusal:
+    row: int
+    cause: str
+
+
+class File:
+    def __init__(self, name: str, settings: Settings, site_zone: tzinfo | None = None) -> None:
+        self.name = self.place = name
+        self.settings = settings
+        self.site_zone = site_zone
+        """None where there is no site, and times stay in the file's clock."""
+        self.stated_zone: tzinfo | None = None
+        self.format = ""
+        self.sheet = ""
+        self.typed = False
+        """Whether people make such files, so that a bad row is theirs to mend and refuses the whole."""
+        self.every_row_counts = False
+        """Whether a quantity that its instrument cannot use is a mistake, rather than a spare column."""
+        self.notes: list[str] = []
+        self.refusals: list[Refusal] = []
+        self.refused = self._values = 0
+        self.open("")
+
+    def open(self, text: str) -> None:
+        self.text = text.rstrip("\x1a")
+        count = self.text.count("\n")
+        if count > MAX_ROWS:
+            raise self.error(None, f"a file may have {MAX_ROWS:,} rows at most.", "Split it.")
+        self.open_line = 0 if self.text.endswith("\n") else count + 1
+        """The number of the last line, if no line break ends it."""
+        self.head = list(islice(self.lines(), _HEAD_LINES))
+        self.opening = [line for line in self.head[:60] if line.strip(' \t,;"')]
+        """The first lines that hold anything."""
+
+    @property
+    def zone(self) -> tzinfo | None:
+        if self.site_zone and self.settings.timezone:
+            return clock_named(self.settings.timezone)
+        return self.site_zone and (self.stated_zone or self.site_zone)
+
+    def begins(self, *words: str) -> bool:
+        """Whether the first line starts with one of these lower-case words."""
+        return bool(self.opening) and self.opening[0].lstrip(' "\t,;').lower().startswith(words)
+
+    def lines(self) -> Iterator[str]:
+        """A block at a time, so that a large file is never held twice."""
+        text, start = self.text, 0
+        while start < len(text):
+            stop = text.rfind("\n", start, start + MAX_LINE)
+            if stop < 0 and len(text) - start > MAX_LINE:
+                row = text.count("\n", 0, start) + 1
+                cause = f"a line may have {MAX_LINE:,} characters at most."
+                if text.lstrip()[:1] not in "[{<":
+                    raise self.error(row, cause, "Check that this is the right file.")
+                return  # JSON and XML are read whole, and may be one line.
+            stop = len(text) if stop < 0 else stop
+            yield from text[start:stop].split("\n")
+            start = stop + 1
+
+    def check_small(self) -> None:
+        if len(self.text) > MAX_DOCUMENT:
+            raise self.error(
+                None, f"a file of this kind may have {MAX_DOCUMENT / 1e6:g} MB at most.", "Split it."
+            )
+
+    def count(self, values: int) -> None:
+        self._values += values
+        if self._values > MAX_VALUES:
+            raise self.error(None, f"a file may have {MAX_VALUES:,} cells of values at most.", "Split it.")
+
+    def error(self, row: int | None, cause: str, remedy: str) -> InputError:
+        return InputError(f"{self.place}, row {row}" if row else self.place, cause, remedy)
+
+    @property
+    def strict(self) -> bool:
+        return self.settings.bad_rows == "refuse" or (self.typed and self.settings.bad_rows is None)
+
+    def refuse(self, row: int, cause: str, remedy: str = "Correct it.", count: int = 1) -> None:
+        """Leave a row or a value out and say so; or, if the file is strict, refuse all of it."""
+        if self.strict:
+            raise self.error(row, cause, f'{remedy} To take the other rows, set bad_rows = "skip".')
+        self.refused += count
+        if len(self.refusals) < _KEPT:
+            self.refusals.append(Refusal(int(row), f"sheet {self.sheet}: {cause}" if self.sheet else cause))
+
+    def note(self, text: str) -> None:
+        if len(self.notes) < _KEPT and text not in self.notes:
+            self.notes.append(text)
+
+
+class NoTable(InputError):
+    """The text holds nothing that looks like readings."""

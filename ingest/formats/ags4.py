@@ -1,0 +1,109 @@
+"""AGS4 monitoring groups: MONG defines the points, and MOND holds their readings."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from ingest.cells.columns import Layout, read_columns
+from ingest.cells.rows import Row, delimiter_of
+from ingest.cells.words import unguarded
+from ingest.file import CUT, File
+from ingest.raw import Channel, Values
+
+TITLE = "AGS4"
+ROLES = {
+    "WDEP": "water_depth",
+    "WHD": "gauge_pressure",
+    "PRES": "pore_pressure",
+    "LEV": "elevation",
+    "DSPA": "displacement_a",
+    "DSPB": "displacement_b",
+    "DSPC": "heave",
+    "FLOW": "discharge",
+    "DDWN": "drawdown",
+}
+"""DDWN is not in the standard's list: an export defines it, for a site with no initial water level."""
+_PROFILED = ("DSPA", "DSPB", "DSPC")
+
+Point = tuple[str, str, str]
+"""Location, point and distance."""
+
+
+def recognise(file: File) -> bool:
+    return bool(file.opening and re.match(r'\s*"?(GROUP"?[,;\t]|\*\*[A-Z]{4}"?\s*$)', file.opening[0]))
+
+
+def read(file: File) -> list[Values]:
+    if file.begins("**"):
+        raise file.error(1, "this is AGS3, and only AGS4 is read.", "Ask for the data in AGS4.")
+    defined = {_point(row): row for _, row in _group(file, "MONG", quiet=True)}
+    points = set(defined) | {_point(row) for _, row in _group(file, "MOND", quiet=True)}
+    profiled = {_point(r)[:2] for _, r in _group(file, "MOND", quiet=True) if r.get("MOND_TYPE") in _PROFILED}
+    upward = {p for p, row in defined.items() if re.search(r"up\w* (\+|pos)", row.get("MONG_RSCC", ""), re.I)}
+    names = _names(points, profiled)
+
+    def channel(_: int, labels: tuple[str, ...]) -> Channel:
+        location, point, distance, kind, unit = labels
+        name, *aliases = names[location, point, distance]
+        # The standard leaves the sign of a vertical displacement to each point's MONG_RSCC.
+        reads = "" if kind == "DSPC" and (location, point, distance) not in upward else ROLES.get(kind, "")
+        return Channel(name, kind, unit.strip("-"), reads, tuple(aliases))
+
+    def rows() -> Iterator[Row]:
+        for line, row in _group(file, "MOND"):
+            kind, point = row.get("MOND_TYPE", ""), _point(row)
+            others = [row.get(f"MOND_{key}", "") for key in ("UNIT", "DTIM", "RDNG", "REM")]
+            yield line, [*point, kind, *others, point[2] if kind in _PROFILED else "", ""]
+
+    layout = Layout(10, 5, {6: "MOND_RDNG"}, channel, labels=(0, 1, 2, 3, 4), flag=7, depth=(8, 1.0))
+    channels = read_columns(file, rows(), layout)
+    if not channels:
+        raise file.error(None, "the file has no readings in a MOND group.", "Ask for the monitoring data.")
+    return channels
+
+
+def _point(row: dict[str, str]) -> Point:
+    distance = row.get("MONG_DIS", "").strip()
+    plain = f"{float(distance):g}" if re.fullmatch(r"-?[0-9]+\.?[0-9]*", distance) else distance
+    return unguarded(row.get("LOCA_ID", "")), unguarded(row.get("MONG_ID", "")), plain
+
+
+def _names(points: set[Point], profiled: set[tuple[str, str]]) -> dict[Point, list[str]]:
+    """Each point's shortest name that no other shares, then its other names."""
+    owners = {point: point[:2] if point[:2] in profiled else point for point in points}
+    spelt = {}
+    for owner in set(owners.values()):
+        location, point = owner[:2]
+        both = f"{location} {point}" if point not in ("", location) else location
+        spelt[owner] = list(dict.fromkeys([location, both, "@".join([both, *owner[2:]]), point]))
+    uses = Counter(name for names in spelt.values() for name in names)
+    return {
+        point: [name for name in spelt[owner] if name and uses[name] == 1] or [" ".join(owner)]
+        for point, owner in owners.items()
+    }
+
+
+def _group(file: File, wanted: str, quiet: bool = False) -> Iterator[tuple[int, dict[str, str]]]:
+    """Lines are parsed one by one, so that a stray quotation mark in another group costs nothing."""
+    delimiter, inside = delimiter_of(file.opening[:3]), False
+    headings: list[str] = []
+    for line, text in enumerate(file.lines(), start=1):
+        starts_group = text.lstrip(' "').startswith("GROUP")
+        if not (inside or starts_group) or not text.strip(" ,;\t"):
+            continue
+        cells = next(csv.reader([text[:100_000]], delimiter=delimiter))
+        if starts_group:
+            inside = [text.strip() for text in cells[1:2]] == [wanted]
+        elif cells[0] == "HEADING":
+            headings = [text.strip() for text in cells if text]
+        elif cells[0] == "UNIT":
+            if dict(zip(headings, cells, strict=False)).get("MONG_DIS", "") not in ("", "m"):
+                raise file.error(line, "MONG_DIS is not in metres.", "Write it in m, as the standard has it.")
+        elif cells[0] != "TYPE":
+            cut = line == file.open_line and text.count('"') % 2
+            whole = len(cells) >= len(headings) > 0 and not any(cells[len(headings) :])
+            if cells[0] == "DATA" and whole and not cut:
+                yield line, dict(zip(headings, cells, strict=False))
+            elif not quiet:
+                file.refuse(line, CUT if line == file.open_line else "the row does not fit its HEADING.")

@@ -1,0 +1,45 @@
+"""HOBOware's CSV export. The offset is in the time column's name, and event rows have no values."""
+
+import re
+
+from ingest.cells.rows import find_header, rows_of
+from ingest.file import File
+from ingest.formats.logger import Column, read_logged, state_offset
+from ingest.raw import Values
+from models.sources import Raw
+
+TITLE = "HOBO"
+_HEADER = r"(Time|Tiempo|Hora), GMT ?[+-]\d"
+
+
+def recognise(file: File) -> bool:
+    return any(re.search(_HEADER, line, re.I) for line in file.opening[:4])
+
+
+def read(file: File) -> list[Values]:
+    header = find_header(file, _HEADER)
+    assert header is not None
+    line, names, delimiter = header
+    time = next((i for i, name in enumerate(names) if re.search(_HEADER, name, re.I)), None)
+    if time is None:
+        raise file.error(line, "the heading has lost its quotation marks.", "Export the file again.")
+    state_offset(file, names[time])
+    split = time > 0 and names[time - 1].lower() in ("date", "fecha")
+    title = (
+        file.opening[0].partition(":")[2].strip(' ",;\t') if file.opening[0] != file.head[line - 1] else ""
+    )
+    serial = re.search(r"S/N: *(\w+)", file.head[line - 1])
+    columns = {i: column for i, name in enumerate(names) if i > time and (column := _column(name))}
+    layout = {"date": time - split, "hour": time if split else None, "delimiter": delimiter}
+    sizes = {"width": len(names), "shortest": max(columns, default=time) + 1}
+    logger = [title, serial[1] if serial else ""]
+    return read_logged(
+        file, rows_of(file, delimiter, line), logger, columns, writer="fixed", **layout, **sizes
+    )
+
+
+def _column(heading: str) -> Column | None:
+    """Such as "Abs Pres, kPa (LGR S/N: 1)". The columns of events have no unit."""
+    name, _, unit = (part.strip() for part in heading.partition("(")[0].rpartition(","))
+    absolute = re.fullmatch(r"abs pres|pres abs", name, re.I)
+    return (name, unit, Raw.ABSOLUTE_PRESSURE.value if absolute else "") if name else None

@@ -1,0 +1,48 @@
+"""What the readers of levels share: a run as the points' heights, in the order in which they were read."""
+
+import zlib
+from dataclasses import dataclass
+from typing import Literal
+
+from ingest.file import File
+from ingest.raw import NO_TIME, Channel, Values, raw_values
+from models.quantities import Quantity
+from models.sources import Raw
+
+RUN_PLACES = 1_000_000
+"""A point's place is its run's mark times this, plus its number in the run."""
+USUAL_SETUP = 50.0
+"""Metres between turning points, where the level recorded no distance."""
+
+
+@dataclass(frozen=True)
+class Point:
+    row: int
+    name: str
+    height: float
+    kind: Literal["start", "turning", "side"]
+    distance: float = 0.0
+    """From the last turning point."""
+
+
+def run_values(file: File, points: list[Point]) -> list[Values]:
+    """Each point's check is its distance along its line: 0 at the start, and negated for a side shot."""
+    if not points:
+        raise file.error(None, "the file holds no heights.", "Record the run in the level's line mode.")
+    # Two runs may share a date and some points, and must not be taken for one.
+    mark = zlib.crc32(repr([(point.name, point.height) for point in points]).encode())
+    along = 0.0
+    found: dict[str, list[tuple[float, int, int, float]]] = {}
+    for number, point in enumerate(points):
+        if point.kind == "start" or not number:
+            along = 0.0
+        elif point.kind == "turning":
+            along += point.distance if point.distance > 0 else USUAL_SETUP
+        check = -(along + point.distance + 0.01) if point.kind == "side" and number else along
+        found.setdefault(point.name, []).append((point.height, point.row, mark * RUN_PLACES + number, check))
+    channels = []
+    for name, sights in found.items():
+        heights, rows, places, checks = zip(*sights, strict=True)
+        channel = Channel(name, Quantity.ELEVATION.value, "m", Raw.LEVEL_RUN.value)
+        channels.append(raw_values(channel, NO_TIME, heights, rows, depths=places, checks=checks))
+    return channels

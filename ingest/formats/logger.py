@@ -1,0 +1,60 @@
+"""What the readers of loggers' files share."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from ingest.cells.columns import Layout, read_columns
+from ingest.cells.rows import Row
+from ingest.file import File
+from ingest.raw import Channel, Values
+from ingest.raw_units import suits
+from models.errors import shorten
+from models.sources import ROLES, clock_named
+
+Column = tuple[str, str, str]
+"""A column's name, its unit, and its role where the format tells."""
+
+
+def read_logged(
+    file: File, rows: Iterable[Row], names: Sequence[str], columns: dict[int, Column], **layout: Any
+) -> list[Values]:
+    """`names` are the logger's own, the best first. `layout` holds the other fields of a `Layout`."""
+    logger, *aliases = [name for name in (file.settings.instrument, *names) if name] or ["logger"]
+    channels: dict[int, Channel] = {}
+    for place, (name, unit, reads) in columns.items():
+        unit, wanted = unit or file.settings.unit or "", file.settings.quantity
+        if wanted and suits(ROLES[wanted], unit):
+            reads = wanted
+        channel = Channel(logger, name, unit, reads, () if file.settings.instrument else tuple(aliases))
+        if channel in channels.values():
+            channel = Channel(logger, f"{name} (column {place + 1})", unit, "", channel.aliases)
+        channels[place] = channel
+    headings = {place: column[0] for place, column in columns.items()}
+    return read_columns(file, rows, Layout(values=headings, channel=lambda at, _: channels[at], **layout))
+
+
+def state_zone(file: File, written: str) -> None:
+    """Take the zone that the file names, unless the settings overrule it."""
+    try:
+        file.stated_zone = clock_named(written)
+    except ValueError:
+        if file.zone and not file.settings.timezone:
+            cause = f'its time zone, "{shorten(written)}", is not known.'
+            raise file.error(None, cause, 'Set timezone = "UTC-06:00" or the like for this source.') from None
+    else:
+        file.note(f"The file states its clock: {file.stated_zone}.")
+
+
+def state_offset(file: File, text: str) -> None:
+    """Take the zone from such as "Date Time, GMT-06:00", if the text has one."""
+    if found := re.search(
+        r"(?<![a-z])(?:UTC|GMT)(?![a-z])\s*([+-]\s*\d{1,2}(?:[:.,]?\d{1,2})?)?", text, re.I
+    ):
+        state_zone(file, re.sub(r"[.,]5$", ":30", found[1] or "+0"))
+
+
+def check_count(file: File, declared: str, channels: list[Values]) -> None:
+    found = max(map(len, channels), default=0)
+    if re.fullmatch(r"[0-9]{1,12}", declared.strip()) and int(declared) > found:
+        file.note(f"The file declares {int(declared):,} rows, and holds {found:,}.")

@@ -1,0 +1,29 @@
+"""Settlement plates as ZBase exports them: eleven columns with no heading, and the month first."""
+
+import re
+
+from ingest.cells.columns import Layout, read_columns
+from ingest.cells.rows import rows_of
+from ingest.file import File
+from ingest.raw import Channel, Values
+from models.quantities import Quantity
+from models.sources import Raw
+
+TITLE = "ZBase settlement plates"
+_COLUMNS = {3: "rod top", 4: "plate level", 5: "ground level", 6: "settlement", 7: "fill"}
+
+
+def recognise(file: File) -> bool:
+    row = r"[^,]+,\d\d?/\d\d?/\d{4}[^,]*,\d+(,(-?[\d.]+)?){8},*"
+    return bool(file.opening and re.fullmatch(row, file.opening[0].strip()))
+
+
+def read(file: File) -> list[Values]:
+    """Only the settlement is reduced: the rod's top jumps when it is extended, not always with a status."""
+
+    def channel(column: int, labels: tuple[str, ...]) -> Channel:
+        role = Quantity.SETTLEMENT if _COLUMNS[column] == Quantity.SETTLEMENT else Raw.NOTHING
+        return Channel(labels[0], _COLUMNS[column], "m", role.value)
+
+    layout = Layout(width=11, date=1, values=_COLUMNS, channel=channel, labels=(0,), order="mdy")
+    return read_columns(file, rows_of(file, ","), layout)

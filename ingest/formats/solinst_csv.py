@@ -1,0 +1,53 @@
+"""Solinst's CSV export. The units are only in the lines above the table."""
+
+import re
+
+from ingest.cells.rows import cell, find_header, rows_of
+from ingest.cells.words import fold
+from ingest.file import File
+from ingest.formats.logger import read_logged
+from ingest.raw import Values
+
+TITLE = "Solinst CSV"
+_HEADER = r'(^|[,;\t])\s*"?(Date|Fecha)"?\s*[,;\t]\s*"?(Time|Hora)\b'
+_FRACTIONS = {"ms": 1000, "100 ms": 100_000}
+
+
+def recognise(file: File) -> bool:
+    known = {fold(line) for line in file.opening[:8]}
+    return file.begins("serial_number", "serial number") and bool(known & {"project id", "location"})
+
+
+def read(file: File) -> list[Values]:
+    header = find_header(file, _HEADER)
+    if header is None:
+        raise file.error(None, "the table's heading (Date, Time...) is missing.", "Export it again.")
+    line, names, delimiter = header
+    above = [text.strip(' \t,;"') for text in file.head[: line - 1]]
+    date = [name.lower() in ("date", "fecha") for name in names].index(True) if "" in names[:1] else 0
+    step = _FRACTIONS.get(cell(names, date + 2).lower())
+    first = date + (3 if step else 2)
+    columns = {i: (name, _unit(above, name, names), "") for i, name in enumerate(names) if i >= first}
+    logger = [_after(above, "location"), _after(above, "serial number")]
+    layout = {"date": date, "hour": date + 1, "fraction": step and (date + 2, step), "delimiter": delimiter}
+    rows = rows_of(file, delimiter, line)
+    return read_logged(file, rows, logger, columns, width=len(names), writer="fixed", **layout)
+
+
+def _after(above: list[str], key: str) -> str:
+    return next((cell(above, i + 1) for i, text in enumerate(above) if fold(text) == key), "")
+
+
+def _unit(above: list[str], name: str, names: list[str]) -> str:
+    """From "UNIT: cm"; from "Unit" over "cm"; or, in the oldest files, from "Offset" over "0.00 cm"."""
+    starts = [i for i, text in enumerate(above) if text.lower() == name.lower()]
+    own = []
+    for text in above[starts[-1] + 1 :] if starts else ():
+        if text and text in names:
+            break
+        own.append(text)
+    block = "\n".join(own)
+    found = re.search(r"^unit\b:?\s*(.+)", block, re.I | re.M) or re.search(
+        r"^offset\b:?\s*[-\d.,]+ +(.+)", block, re.I | re.M
+    )
+    return found[1].strip() if found else ""

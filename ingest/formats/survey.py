@@ -1,0 +1,125 @@
+"""What the readers of probe surveys share: from the four faces to deviations and checksums."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ingest.cells.numbers import Numbers, decimals
+from ingest.cells.rows import Row, cell
+from ingest.file import CUT, CUT_REMEDY, File
+from ingest.raw import Channel, Values, raw_values
+from ingest.raw_units import conversion
+from models.arrays import Array
+from models.errors import shorten
+from models.quantities import Quantity
+from models.sources import Raw
+
+
+@dataclass(frozen=True)
+class Survey:
+    hole: str
+    time: tuple[int, int]
+    """As `ingest.cells.dates.read_time` gives it."""
+    rows: Sequence[Row]
+    """Depth, A0, A180, B0 and B180."""
+    depth_size: float
+    constant: float | None = None
+    """K, where a reading is K·sin θ."""
+    size: float = 1.0
+    """Otherwise a reading is the deviation over its interval, and this is its unit in metres."""
+    site: str = ""
+    declared: float | None = None
+    """The count of depths."""
+    span: tuple[float, float] | None = None
+    delimiter: str = ","
+
+
+def read_survey(file: File, survey: Survey) -> list[Values]:
+    """Deviation is L·(A0 − A180)/(2K) over an interval L, and the checksum is L·(A0 + A180)/K."""
+    table = _table(file, survey)
+    lines = np.array([line for line, _ in survey.rows])
+    depths = np.round(np.abs(table[:, 0]) * survey.depth_size, 4)
+    steps = np.diff(np.sort(depths))
+    if (steps == 0).any():
+        twice = np.flatnonzero(depths == np.sort(depths)[np.argmin(steps)])
+        cause = f"this depth was already read in row {lines[twice[0]]}."
+        raise file.error(int(lines[twice[1]]), cause, "Keep one of the two rows.")
+    if survey.constant and not len(steps):
+        raise file.error(int(lines[0]), "one depth is not a survey.", "Send the whole file.")
+    size = 1000 * (float(np.median(steps)) / survey.constant if survey.constant else survey.size)
+    hole = file.settings.instrument or survey.hole or survey.site
+    if not hole:
+        raise file.error(None, "the survey does not name its casing.", 'Set instrument = "I-1" or the like.')
+    aliases = (f"{survey.site} {hole}",) if survey.site and not file.settings.instrument else ()
+    channels = []
+    for role, column in ((Raw.DEVIATION_A, 1), (Raw.DEVIATION_B, 3)):
+        one, other = table[:, column], table[:, column + 1]
+        for i in np.flatnonzero(np.isnan(one) != np.isnan(other))[:1].tolist():
+            raise file.error(int(lines[i]), "one face of this depth has no reading.", "Give both or neither.")
+        channel = Channel(hole, role.value, "mm", role.value, aliases)
+        found = {"depths": depths, "checks": (one + other) * size, "offsets": survey.time[1]}
+        channels.append(
+            raw_values(channel, survey.time[0], (one - other) / 2 * size, lines, **found)[one == one]
+        )
+    return channels
+
+
+def stated_number(file: File, row: int | None, text: str, what: str) -> float:
+    """A number above zero from the lines that describe a survey."""
+    try:
+        value = abs(Numbers(file, ",", (), grouped=False).read(row or 0, text))
+    except ValueError:
+        value = 0.0
+    if not value > 1e-6:
+        raise file.error(row, f'{what} is "{shorten(text)}", which cannot be.', "Correct it.")
+    return value
+
+
+def length_size(file: File, row: int | None, unit: str) -> float:
+    try:
+        return float(conversion(Quantity.HEAVE, unit)(np.ones(1))[0])
+    except ValueError:
+        raise file.error(row, f'"{shorten(unit)}" is no unit of length.', "Write meters or feet.") from None
+
+
+def _table(file: File, survey: Survey) -> Array:
+    rows = survey.rows
+    if not rows:
+        raise file.error(None, "the survey has no readings.", "Send the whole file.")
+    sample = [text for _, cells in rows for text in cells[:5]]
+    numbers = Numbers(file, survey.delimiter, sample, grouped=file.typed)
+    table = np.empty((len(rows), 5))
+    for i, (line, cells) in enumerate(rows):
+        try:
+            if len(cells) > 5:
+                raise ValueError(f"the row has {len(cells)} cells, and should have 5.")
+            table[i] = [numbers.read(line, cell(cells, column)) for column in range(5)]
+            if not abs(table[i, 0]) < 1e4:
+                raise ValueError("the depth is missing, or cannot be.")
+        except ValueError as error:
+            raise file.error(line, str(error), "Correct it: a survey is taken whole or not at all.") from None
+    if rows[-1][0] == file.open_line and _is_cut(rows, table):
+        raise file.error(rows[-1][0], CUT, CUT_REMEDY)
+    depths = np.abs(table[:, 0])
+    spans = survey.span and np.allclose([depths.min(), depths.max()], sorted(survey.span))
+    if survey.declared and len(rows) < survey.declared and not spans:
+        cause = f"the survey declares {survey.declared:g} depths, and holds {len(rows)}."
+        raise file.error(rows[-1][0], cause, "Send the whole file; or, if it is whole, correct the count.")
+    return table
+
+
+def _is_cut(rows: Sequence[Row], table: Array) -> bool:
+    """A last number that lost digits has fewer decimals than all the others, or spoils its checksum."""
+    last = rows[-1][1]
+    if len(rows) < 2 or np.isnan(table[-1]).sum() > np.isnan(table[-2]).sum():
+        return True
+    column = 2 if np.isnan(table[-1, 4]) else 4
+    places = {decimals(cell(cells, column)) for _, cells in rows[:-1]}
+    if len(places) == 1 and min(places) > 0:
+        return decimals(cell(last, column)) < min(places)
+    sums = table[:, column - 1] + table[:, column]
+    others = sums[:-1][~np.isnan(sums[:-1])]
+    if not len(others):
+        return True
+    return bool(abs(sums[-1] - np.median(others)) > max(np.ptp(others), 10.0 ** -max(0, *places)))

@@ -1,0 +1,145 @@
+"""A table with a row for each time: long, with a column of values, or wide, with one for each series."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from ingest.cells.columns import Layout, read_columns
+from ingest.cells.numbers import is_value
+from ingest.cells.rows import Row, cell, trimmed
+from ingest.cells.words import Heading, column_kind, fold, quantity_named, read_heading, unguarded
+from ingest.file import File
+from ingest.formats.logger import state_offset
+from ingest.formats.survey import length_size
+from ingest.formats.titles import Titles
+from ingest.raw import Channel, Values
+from models.errors import shorten
+
+_LABELS = ("instrument", "quantity", "unit")
+_SUMMARY = r"(sub)?totale?s?|sum|suma|average|mean|promedio|media|m(ax|in)(imum|imo|ima)?"
+
+
+def read_table(
+    file: File, header: Row, rows: Iterable[Row], date: int, titles: Titles, delimiter: str = ","
+) -> list[Values]:
+    line, names = header
+    kinds = _kinds(file, header, date)
+    state_offset(file, " ".join(names[i] for i in (date, kinds.get("hour", date))))
+    if "value" in kinds:
+        columns = {kinds["value"]: replace(read_heading(names[kinds["value"]]), name="")}
+    else:
+        spare = {date, *kinds.values(), *(i for i, name in enumerate(names) if column_kind(name) == "remark")}
+        columns = {i: read_heading(name) for i, name in enumerate(names) if i not in spare and name}
+    if not columns:
+        remedy = "Head the table time,instrument,quantity,depth,value,unit."
+        raise file.error(line, "no column holds values.", remedy)
+    for i, heading in columns.items():
+        if (first := next(j for j in columns if columns[j] == heading)) != i:
+            cause = f'the columns {first + 1} and {i + 1} are both headed "{shorten(names[i])}".'
+            raise file.error(line, cause, "Give each its own heading.")
+    if "quantity" in kinds and "value" not in kinds and len(columns) > 1:
+        raise file.error(line, 'no column is headed "value".', "Head the column of values so.")
+    labelled = [kind for kind in _LABELS if kind in kinds]
+
+    def channel(column: int, labels: tuple[str, ...]) -> Channel:
+        return sheet_channel(file, columns[column], dict(zip(labelled, labels, strict=True)), titles)
+
+    depth = kinds.get("depth")
+    depth_unit = (
+        read_heading(cell(names, depth)).unit or _tail(cell(names, depth)) or file.settings.depth_unit
+    )
+    layout = Layout(
+        width=len(names),
+        date=date,
+        hour=kinds.get("hour"),
+        values={i: names[i] for i in columns},
+        channel=channel,
+        labels=tuple(kinds[kind] for kind in labelled),
+        depth=None if depth is None else (depth, length_size(file, line, depth_unit or "m")),
+        flag=kinds.get("flag"),
+        delimiter=delimiter,
+        writer="person",
+        shortest=max(date, kinds.get("value", 0)) + 1,
+    )
+    file.every_row_counts = "value" in kinds
+    return read_columns(file, _body(file, rows, names, date, list(columns)), layout)
+
+
+def sheet_channel(file: File, heading: Heading, labels: dict[str, str], titles: Titles) -> Channel:
+    """From the column's heading and the row's labels; failing those, from the settings and the titles."""
+    settings = file.settings
+    if "instrument" in labels:
+        instrument, said = unguarded(labels["instrument"]), heading.name
+    elif (settings.instrument or titles.instrument) or not heading.name:
+        instrument, said = settings.instrument or titles.instrument or file.sheet, heading.name
+    else:
+        instrument, said = heading.name, ""
+    written = unguarded(labels.get("quantity", "")) or " ".join(filter(None, (said, heading.quantity)))
+    reads = quantity_named(written)
+    if not reads and not labels.get("quantity"):
+        reads = settings.quantity or ("" if said else titles.quantity)
+    unit = unguarded(labels.get("unit", "")) or heading.unit or titles.unit or settings.unit or ""
+    return Channel(instrument, written if said or not reads else reads, unit, reads)
+
+
+def _kinds(file: File, header: Row, date: int) -> dict[str, int]:
+    line, names = header
+    kinds: dict[str, int] = {}
+    for i, name in enumerate(names):
+        kind = column_kind(name)
+        if kind in ("", "remark") or i == date:
+            continue
+        if kind in kinds or (kind == "date" and column_kind(names[date]) == "date"):
+            other = shorten(names[kinds.get(kind, date)])
+            cause = f'"{other}" and "{shorten(name)}" could each be the {kind}.'
+            raise file.error(line, cause, "Rename or remove one of the two columns.")
+        kinds[kind] = i
+    others = [i for i, name in enumerate(names) if name and i != date and not column_kind(name)]
+    # With no other column of values, "Profundidad" is the depth of the water and not one along a casing.
+    if "depth" in kinds and "value" not in kinds and not others:
+        del kinds["depth"]
+    return kinds
+
+
+def _tail(heading: str) -> str:
+    return "ft" if re.search(r" (ft|feet)$", fold(heading)) else ""
+
+
+def _body(file: File, rows: Iterable[Row], names: list[str], date: int, values: list[int]) -> Iterator[Row]:
+    """Without repeated headings, comments and what is written under the table.
+
+    Words between two rows of readings may start another instrument's table, so they are not passed over.
+    """
+    aside: Row | None = None
+    unheaded = [i for i, name in enumerate(names) if not name and i > date]
+    for line, cells in rows:
+        if not cell(cells, date)[:1].isdigit() or len(cells) < 2:
+            said = trimmed(cells)
+            if (
+                said == names
+                or said[0].startswith("#")
+                or all(re.fullmatch(r"[-=_:]*", text) for text in said)
+            ):
+                continue
+            if any(re.fullmatch(_SUMMARY, fold(text)) for text in said[: date + 1]):
+                file.note(f'Row {line}, "{shorten(" ".join(said[: date + 1]))}", was not read.')
+                continue
+            if not any(is_value(cell(cells, i)) for i in values) and not re.search(
+                r"\d.*\d{4}$", cell(cells, date)
+            ):
+                aside = aside or (line, said)
+                continue
+        if aside:
+            cause = f'"{shorten(" ".join(aside[1]).strip())}" stands between rows of readings.'
+            file.refuse(aside[0], cause, "Remove it, or save each table as a file or a sheet of its own.")
+            if len(aside[1]) > 1:
+                raise file.error(aside[0], cause, "Save each table as a file or a sheet of its own.")
+            aside = None
+        for i in unheaded:
+            if is_value(cell(cells, i)):
+                raise file.error(line, f"column {i + 1} has a value and no heading.", "Head it or remove it.")
+        yield line, cells
+    if aside and aside[0] == file.open_line and len(aside[1][0]) > 0 and aside[1][0][0].isdigit():
+        yield aside
+    elif aside:
+        file.note(f"From row {aside[0]} on there are no readings.")

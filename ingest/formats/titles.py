@@ -1,0 +1,45 @@
+"""What the rows above a table say about it."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ingest.cells.dates import is_date
+from ingest.cells.rows import Row
+from ingest.cells.words import column_kind, fold, read_heading, unguarded
+from ingest.raw_units import is_unit
+
+
+@dataclass
+class Titles:
+    instrument: str = ""
+    quantity: str = ""
+    unit: str = ""
+    date: str = ""
+    hour: str = ""
+    constant: str = ""
+
+
+def read_titles(rows: Sequence[Row]) -> Titles:
+    """Takes "Piezómetro: PZ-1", in one cell or two, and "Elevaciones en m"."""
+    titles = Titles()
+    for _, written in rows:
+        cells = [text for text in written if text]
+        for text, following in zip(cells, [*cells[1:], ""], strict=True):
+            key, _, value = (part.strip() for part in text.partition(":"))
+            value, kind = value or following, column_kind(key)
+            if kind == "instrument" and value and fold(key) not in ("name", "nombre"):
+                titles.instrument = unguarded(value)
+            elif kind == "unit" and is_unit(value):
+                titles.unit = value
+            elif kind in ("date", "hour") and is_date(value, numbered=True):
+                titles.date = value
+            elif kind == "hour":
+                titles.hour = value
+            elif re.fullmatch(r"k|(probe |instrument )?constant|constante( de la sonda)?", fold(key)):
+                titles.constant = value
+            elif (heading := read_heading(text)).quantity and heading.unit and not heading.name:
+                titles.quantity, titles.unit = heading.quantity, heading.unit
+            elif plain := re.fullmatch(r"(?:readings|values|lecturas|valores) (?:in|en) (\S+)", text, re.I):
+                titles.unit = plain[1] if is_unit(plain[1]) else titles.unit
+    return titles

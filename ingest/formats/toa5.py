@@ -1,0 +1,45 @@
+"""Campbell Scientific TOA5: four lines of heading, then a row for each scan."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+from ingest.cells.rows import Row, cell, delimiter_of, rows_of, trimmed
+from ingest.file import File
+from ingest.formats.logger import read_logged
+from ingest.raw import Values
+
+TITLE = "Campbell TOA5"
+
+
+def recognise(file: File) -> bool:
+    return file.begins("toa5")
+
+
+def read(file: File) -> list[Values]:
+    """Files that were joined end to end may differ in their columns, so each heading starts a new table."""
+    delimiter = delimiter_of(file.opening[:2])
+    rows = rows_of(file, delimiter)
+    starts = list(islice(rows, 1))
+
+    def body() -> Iterator[Row]:
+        for row in rows:
+            if row[1][0].upper() == "TOA5":
+                starts.append(row)
+                return
+            yield row
+
+    channels = []
+    while starts:
+        line, about = starts.pop()
+        heading = [trimmed(cells) for _, cells in islice(rows, 2)]
+        if len(heading) < 2 or cell(heading[0], 0).upper() != "TIMESTAMP":
+            cause = "the lines of names and units are missing, or have no TIMESTAMP."
+            raise file.error(line + 1, cause, "Collect the whole table again, with its time stamps.")
+        names, units = heading
+        columns = {i: (n, cell(units, i), "") for i, n in enumerate(names) if i and n.upper() != "RECORD"}
+        # The fourth line, which says how each value was processed, has nothing under TIMESTAMP.
+        scans = (row for row in body() if row[0] > line + 8 or row[1][0].strip())
+        layout = {"width": len(names), "date": 0, "delimiter": delimiter, "void": (7999, -7999)}
+        channels += read_logged(file, scans, [cell(about, 1)], columns, **layout)
+    return [replace(v, channel=replace(v.channel, aliases=(v.channel.quantity,))) for v in channels]

@@ -1,0 +1,57 @@
+"""Excel and OpenDocument workbooks. Each visible sheet becomes text, and is read as a CSV file would be."""
+
+import io
+import json
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+from ingest.file import File
+from ingest.limits import MAX_BYTES, MAX_UNPACKED, WORKBOOK_MEMORY
+from models.errors import suggest
+
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_REMEDY = "Save the sheet of readings as CSV, or as a workbook of its own with no password."
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((_ZIP, _OLD_EXCEL))
+
+
+def sheets_of(file: File, content: bytes) -> list[tuple[str, str]]:
+    """The name and the text of each sheet, or of the one that the settings name."""
+    if content.startswith(_ZIP):
+        _check_unpacked_size(file, content)
+    command = [
+        sys.executable,
+        "-P",
+        str(Path(__file__).with_name("workbook_process.py")),
+        str(WORKBOOK_MEMORY),
+    ]
+    try:
+        done = subprocess.run(command, input=content, capture_output=True, timeout=300, check=False)
+    except subprocess.TimeoutExpired:
+        raise file.error(None, "the workbook takes too long to open.", _REMEDY) from None
+    if len(done.stdout) > MAX_BYTES or done.returncode < 0 or b"MemoryError" in done.stderr:
+        raise file.error(None, "the workbook expands to more cells than one file may have.", _REMEDY)
+    if done.returncode:
+        raise file.error(None, "this is not a workbook, or it is damaged or locked.", _REMEDY)
+    sheets = [(name, text) for name, text in map(json.loads, done.stdout.splitlines())]
+    wanted = file.settings.sheet
+    chosen = [sheet for sheet in sheets if wanted is None or sheet[0].casefold() == wanted.casefold()]
+    if wanted and not chosen:
+        raise file.error(
+            None, f'there is no sheet "{wanted}".', suggest(wanted, [name for name, _ in sheets])
+        )
+    return chosen
+
+
+def _check_unpacked_size(file: File, content: bytes) -> None:
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            size = sum(member.file_size for member in archive.infolist())
+    except (zipfile.BadZipFile, NotImplementedError, ValueError):
+        raise file.error(None, "the workbook is damaged or cut short.", "Send the whole file.") from None
+    if size > MAX_UNPACKED:
+        raise file.error(None, f"a workbook may expand to {MAX_UNPACKED / 1e6:g} MB at most.", _REMEDY)

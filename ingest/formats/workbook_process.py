@@ -1,0 +1,47 @@
+"""Writes the sheets of the workbook on standard input as JSON lines of [name, CSV text].
+
+It runs as a process of its own under a cap on memory, because a few bytes of workbook can ask the library
+for any amount, and the library then aborts. It imports nothing of Plomada, so that it starts at once.
+"""
+
+import csv
+import io
+import json
+import re
+import sys
+from contextlib import suppress
+from datetime import date, datetime, time, timedelta
+
+from python_calamine import CalamineWorkbook, SheetVisibleEnum
+
+
+def text_of(value: object) -> str:
+    if isinstance(value, float):
+        # A fourth decimal shows that the point of 1.234 does not mark thousands.
+        return re.sub(r"(\.\d{3})$", r"\g<1>0", f"{value:.15g}")
+    if isinstance(value, datetime):
+        # A day's fraction does not hold a second exactly.
+        near = (value + timedelta(milliseconds=2)).replace(microsecond=0)
+        return (near if abs(value - near) <= timedelta(milliseconds=2) else value).isoformat()
+    if isinstance(value, timedelta):
+        return str(timedelta(seconds=round(value.total_seconds())))
+    return value.isoformat() if isinstance(value, date | time) else " ".join(str(value).split())
+
+
+def main(memory: int) -> None:
+    with suppress(ImportError, ValueError, OSError):
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        resource.setrlimit(resource.RLIMIT_AS, (memory, memory))
+    book = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
+    for sheet in book.sheets_metadata:
+        if sheet.visible == SheetVisibleEnum.Visible:
+            text = io.StringIO()
+            rows = book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
+            csv.writer(text, lineterminator="\n").writerows(map(text_of, row) for row in rows)
+            print(json.dumps([sheet.name, text.getvalue().replace("\0", "")]))
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]))

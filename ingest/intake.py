@@ -1,0 +1,86 @@
+"""A file at a site: each channel with its instrument, and each value checked and given once."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+import numpy as np
+
+from ingest.file import File
+from ingest.history import HOUR, microseconds
+from ingest.matching import Feed, Matcher
+from ingest.raw import Values, equal, in_order
+from ingest.reading import read_file
+from models.flags import Flag
+from models.site import Site
+from models.sources import Raw, Settings
+
+CLOCK_TOLERANCE = HOUR
+
+
+@dataclass(frozen=True)
+class Intake:
+    file: File
+    feeds: list[Feed]
+    repeats: list[Values]
+    """Values that the file itself gives twice."""
+
+
+def take_in(name: str, content: bytes, site: Site, settings: Settings, now: datetime) -> Intake:
+    file, channels = read_file(name, content, settings, site.zone_info)
+    matcher = Matcher(site)
+    feeds = [Feed(matcher(values.channel), values) for values in channels]
+    _check_settled(file, feeds)
+    taken, repeats = [], []
+    for feed in feeds:
+        wrong, message = matcher.misplaced(feed)
+        for row in feed.values.origins[wrong].tolist():
+            file.refuse(row, *_parts(message))
+        values, twice = _once(file, feed.values[~wrong] if wrong.any() else feed.values)
+        if (ahead := (values.times > microseconds(now) + CLOCK_TOLERANCE) & (values.flags == 0)).any():
+            values = replace(values, flags=np.where(ahead, Flag.FUTURE, values.flags).astype(np.uint8))
+        taken += [Feed(feed.match, values)] if len(values) else []
+        repeats += [twice] if len(twice) else []
+    _note_doubts(file, taken)
+    return Intake(file, taken, repeats)
+
+
+def _parts(message: str) -> tuple[str, str]:
+    cause, _, remedy = message.rpartition(". ")
+    return cause + ".", remedy
+
+
+def _check_settled(file: File, feeds: list[Feed]) -> None:
+    """A sheet that names an instrument and leaves its readings in doubt is for its author to settle."""
+    served = {feed.match.instrument for feed in feeds if feed.match.works}
+    for feed in feeds if file.strict else ():
+        match, channel = feed.match, feed.values.channel
+        meant = file.every_row_counts or match.instrument not in served or channel.reads
+        if match.problem and match.instrument and meant and match.role is not Raw.TEMPERATURE:
+            cause, remedy = _parts(match.problem)
+            raise file.error(int(feed.values.origins[0]), f'for "{channel.instrument}", {cause}', remedy)
+
+
+def _once(file: File, values: Values) -> tuple[Values, Values]:
+    """In order, without the values that a later row gives again; and those, where the two agree."""
+    ordered, earlier = in_order(values)
+    same = equal(ordered.values[earlier], ordered.values[earlier + 1])
+    for i in earlier[~same].tolist():
+        cause = f'row {ordered.origins[i + 1]} gives "{values.channel.name}" another value for the same time.'
+        file.refuse(int(ordered.origins[i]), cause, "Keep one, or give each its own time.")
+    kept = ordered[np.delete(np.arange(len(ordered)), earlier)] if len(earlier) else ordered
+    return kept, ordered[earlier[same]]
+
+
+def _note_doubts(file: File, feeds: list[Feed]) -> None:
+    first: dict[object, Values] = {}
+    for feed in feeds:
+        match, values = feed.match, feed.values
+        if match.gives is None:
+            continue
+        names = [name.casefold() for name in (values.channel.instrument, *values.channel.aliases)]
+        if match.mapping is None and match.gives[0].casefold() not in names:
+            file.note(f'"{values.channel.name}" was taken for "{match.instrument}".')
+        other = first.setdefault(match.gives, values)
+        if other is not values and np.isnan(values.depths[0]) and np.isin(values.times, other.times).any():
+            both = f'"{other.channel.name}" and "{values.channel.name}"'
+            file.note(f'{both} both read "{match.instrument}" at some times, and only one is used.')

@@ -1,0 +1,189 @@
+"""Which instrument a channel belongs to, and what it reads."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ingest.cells.words import fold
+from ingest.raw import Channel, Values
+from ingest.raw_units import conversion, role_by_unit, suits
+from models.arrays import Array, Mask
+from models.errors import suggest
+from models.instruments import Instrument
+from models.quantities import Quantity
+from models.reduction_checks import base_of, unfit_role
+from models.site import Site
+from models.sources import ROLES, ChannelMap, Raw, Role
+from models.terms import linear_terms
+from models.works import Well
+
+PRESSURES = (Raw.ABSOLUTE_PRESSURE, Raw.GAUGE_PRESSURE)
+AIDS = (Raw.TEMPERATURE, Raw.BAROMETER)
+"""They correct other channels, and give no readings of their own."""
+
+
+@dataclass(frozen=True)
+class Match:
+    instrument: str | None = None
+    role: Role | None = None
+    unit: str = ""
+    mapping: ChannelMap | None = None
+    problem: str = ""
+    """Why the channel gives no readings: "The cause. The remedy."."""
+
+    @property
+    def works(self) -> bool:
+        return not self.problem and self.role is not Raw.NOTHING
+
+    @property
+    def gives(self) -> tuple[str, Quantity, float | None] | None:
+        """The instrument, quantity and depth of its readings, if it has any."""
+        if not self.works or self.instrument is None or self.role is None or self.role in AIDS:
+            return None
+        return self.instrument, base_of(self.role), self.mapping.depth if self.mapping else None
+
+
+@dataclass(frozen=True)
+class Feed:
+    match: Match
+    values: Values
+
+
+def loosely(name: str) -> str:
+    """One spelling for PZ-01, pz 1, PZ1 and PZ-O1, but not for PZ-1-1 and PZ-11."""
+    words = re.sub(r"(?<![a-z])o(?=\d)|(?<=\d)o(?![a-z])", "0", fold(name))
+    return re.sub(r" (?!\d)|(?<!\d) ", "", re.sub(r"(?<!\d)0+(?=\d)", "", words)) or name
+
+
+class Names:
+    """Finds a name in any letter case, or else spelt loosely if only one fits."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self._exact = {" ".join(name.casefold().split()): name for name in names}
+        uses = Counter(map(loosely, self._exact.values()))
+        self._loose = {loosely(name): name for name in self._exact.values() if uses[loosely(name)] == 1}
+
+    def find(self, *names: str) -> str | None:
+        found = [self._exact.get(name.casefold()) for name in names]
+        return next(filter(None, found), None) or next(
+            filter(None, map(self._loose.get, map(loosely, names))), None
+        )
+
+
+class Matcher:
+    def __init__(self, site: Site) -> None:
+        self._site, self._sources = site, site.measured
+        self._names = Names(self._sources)
+        self._mappings = {mapping.name.casefold(): mapping for mapping in site.channels}
+        self._scaled = {c.channel: c.unit for c in site.calibrations if c.channel}
+
+    def __call__(self, channel: Channel) -> Match:
+        mapping, alone = self._mapping(channel)
+        role, unit = ROLES.get(channel.reads), channel.unit
+        if mapping:
+            name = mapping.instrument
+            stated = self._scaled.get(mapping.name) or mapping.unit
+            unit = stated if stated and (alone or not unit) else unit
+            wanted = ROLES.get(mapping.reads or "")
+            # A mapping of a whole logger speaks of those of its channels that could be what it says.
+            loose = role in (None, *PRESSURES) and wanted and (wanted is Raw.NOTHING or suits(wanted, unit))
+            if role is not Raw.LEVEL_RUN and wanted and (alone or loose):
+                role = wanted
+            elif name is None and role is not Raw.LEVEL_RUN:
+                role = Raw.NOTHING
+        else:
+            # A logger whose columns are named after their instruments is not itself one.
+            own = () if channel.quantity in channel.aliases else (channel.instrument,)
+            name = self._names.find(*own, *channel.aliases)
+        if role is None and name:
+            in_pressure = not channel.quantity and suits(Quantity.PORE_PRESSURE, unit)
+            role = Quantity.PORE_PRESSURE if in_pressure else role_by_unit(unit)
+        match = Match(name, role, unit, mapping)
+        return replace(match, problem=self._problem(channel, match))
+
+    def misplaced(self, feed: Feed) -> tuple[Mask, str]:
+        """The values whose depth their instrument cannot have, and why."""
+        match, depths = feed.match, feed.values.depths
+        if not match.gives or match.gives[2] is not None or match.role is Raw.LEVEL_RUN:
+            return np.zeros(len(depths), bool), ""
+        source = self._sources[match.gives[0]]
+        if isinstance(source, Instrument) and source.anchors:
+            listed = ", ".join(f"{depth:g}" for depth in source.anchors)
+            wrong = np.isnan(at_anchors(source, depths))
+            return wrong, f'"{source.name}" has anchors at {listed} m. Give one of these as the depth.'
+        tip = (source.depth if isinstance(source, Instrument) else None) or 0.0
+        if isinstance(source, Instrument) and source.kind == "inclinometer":
+            deepest = tip + 1e-6 if isinstance(match.role, Quantity) else np.inf
+            wrong = ~((depths >= 0) & (depths <= deepest))
+            return wrong, f'"{source.name}" is a casing {tip:g} m deep. Give each reading its depth along it.'
+        wrong = (np.abs(depths - tip) > 0.011) & (depths != 0)
+        return wrong, f'the readings of "{source.name}" have no depth. Leave it empty.'
+
+    def _mapping(self, channel: Channel) -> tuple[ChannelMap | None, bool]:
+        """The mapping, and whether it names this channel alone."""
+        owners = (channel.instrument, *channel.aliases)
+        whole = [
+            channel.name,
+            *(f"{alias}/{channel.quantity}" for alias in channel.aliases),
+            channel.quantity,
+        ]
+        for name in (*whole, *owners):
+            if mapping := self._mappings.get(name.casefold()):
+                return mapping, name in whole
+        return None, False
+
+    def _problem(self, channel: Channel, match: Match) -> str:
+        role = match.role
+        if role is Raw.NOTHING:
+            return ""
+        source = self._sources.get(match.instrument or "")
+        if source is None and role is not Raw.BAROMETER:
+            return "no instrument has this name. Map the channel to one, or add it to the site."
+        if role is None:
+            if channel.quantity:
+                near = suggest(channel.quantity, list(Quantity))
+                hint = (
+                    near
+                    if near.startswith("Did")
+                    else "Name a quantity, or map the channel with what it reads."
+                )
+                return f'"{channel.quantity}" does not say what was read. {hint}'
+            return 'nothing says what was read. Set quantity = "dip", "drawdown", "settlement" or the like.'
+        if source and (cause := unfit_role(source, role)):
+            return cause
+        if not match.unit:
+            return 'the values have no unit. Write it, or set unit = "m" or the like for this source.'
+        try:
+            conversion(role, match.unit)
+            if source:
+                self._check_reducible(source, role)
+        except ValueError as error:
+            return str(error)
+        return ""
+
+    def _check_reducible(self, source: Instrument | Well, role: Role) -> None:
+        own = [c for c in self._site.calibrations if c.instrument == source.name]
+        if role is Quantity.ELEVATION or role is Raw.LEVEL_RUN:
+            if isinstance(source, Instrument) and source.anchors:
+                raise ValueError("an extensometer's anchors have no elevation. Give their heave.")
+        elif isinstance(role, Quantity):
+            linear_terms(self._site, source, role)
+        elif role in (Raw.DIP, Raw.VIBRATING_WIRE, *PRESSURES):
+            linear_terms(self._site, source, Quantity.WATER_DEPTH)
+            if role is Raw.VIBRATING_WIRE and not any(c.R0 for c in own):
+                raise ValueError(f'"{source.name}" has no calibration. Add it to [[calibrations]].')
+            if role is not Raw.DIP and source.screen and not (own and all(c.depth is not None for c in own)):
+                raise ValueError(
+                    f'the depth of the sensor in "{source.name}" is not known. Give it in [[calibrations]].'
+                )
+
+
+def at_anchors(extensometer: Instrument, depths: Array) -> Array:
+    """The anchor within a centimetre of each depth, or NaN."""
+    found = np.full(len(depths), np.nan)
+    for anchor in extensometer.anchors or ():
+        found[np.abs(depths - anchor) < 0.011] = anchor
+    return found

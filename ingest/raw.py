@@ -1,0 +1,115 @@
+"""Values as a file gives them, channel by channel."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ingest.history import Flags, Times
+from models.arrays import Array, Index
+
+NO_TIME = np.iinfo(np.int64).min
+NO_OFFSET = np.iinfo(np.int32).min
+Offsets = NDArray[np.int32]
+
+
+@dataclass(frozen=True)
+class Channel:
+    """A series as the file names it. `reads` is its role (see `models.sources`), where the file tells."""
+
+    instrument: str
+    quantity: str
+    unit: str
+    reads: str = ""
+    aliases: tuple[str, ...] = field(default=(), compare=False)
+    """Other names that the file gives it, such as a serial number."""
+
+    @property
+    def name(self) -> str:
+        return "/".join(filter(None, (self.instrument, self.quantity)))
+
+
+@dataclass(frozen=True)
+class Values:
+    """One channel's values, in its own unit."""
+
+    channel: Channel
+    times: Times
+    """In the file's clock until `ingest.clocks` has made them UTC."""
+    values: Array
+    origins: NDArray[np.int64]
+    """The row of the file; once stored, the import. Where two values claim one time, the greater holds."""
+    depths: Array
+    """In metres. In a level run, the place in the run."""
+    checks: Array
+    """A survey's checksum, or the distance along a level run."""
+    flags: Flags
+    offsets: Offsets
+    """Seconds ahead of UTC, where a time was written with its offset."""
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, rows: Any) -> "Values":
+        values = self.values[rows]
+        taken: dict[str, Any] = {
+            name: _take(getattr(self, name), rows, len(values)) for name in _ARRAYS if name != "values"
+        }
+        return replace(self, values=values, **taken)
+
+
+_ARRAYS = ("times", "values", "origins", "depths", "checks", "flags", "offsets")
+_BLANK: dict[str, Any] = {
+    "depths": np.float64("nan"),
+    "checks": np.float64("nan"),
+    "flags": np.uint8(0),
+    "offsets": np.int32(NO_OFFSET),
+}
+
+
+def raw_values(channel: Channel, times: Any, values: Any, origins: Any, **others: Any) -> Values:
+    """Single numbers stand for whole columns, which then take no memory."""
+    numbers = np.asarray(values, dtype=float)
+    given: dict[str, Any] = {
+        "times": np.asarray(times, np.int64),
+        "origins": np.asarray(origins, np.int64),
+    } | {
+        name: blank if others.get(name) is None else np.asarray(others[name], blank.dtype)
+        for name, blank in _BLANK.items()
+    }
+    given = {name: np.broadcast_to(column, numbers.shape) for name, column in given.items()}
+    return Values(channel, values=numbers, **given)
+
+
+def joined(parts: Sequence[Values]) -> Values:
+    """The parts end to end, under the first one's channel."""
+    if len(parts) == 1:
+        return parts[0]
+    columns = {name: np.concatenate([getattr(part, name) for part in parts]) for name in _ARRAYS}
+    return Values(parts[0].channel, **columns)
+
+
+def in_order(values: Values) -> tuple[Values, Index]:
+    """Sorted by time, depth and origin; and the places of those that the next one supersedes."""
+    if (np.diff(values.times) > 0).all():
+        return values, np.empty(0, np.intp)
+    depths = np.nan_to_num(values.depths, nan=-1.0)
+    order = np.lexsort((values.origins, depths, values.times))
+    return values[order], np.flatnonzero((np.diff(values.times[order]) == 0) & (np.diff(depths[order]) == 0))
+
+
+def latest(parts: Sequence[Values]) -> Values:
+    """One value for each time and depth, in that order: the one of the greatest origin."""
+    ordered, superseded = in_order(joined(parts))
+    return ordered[np.delete(np.arange(len(ordered)), superseded)] if len(superseded) else ordered
+
+
+def equal(one: Array, other: Array) -> NDArray[np.bool_]:
+    return np.asarray((one == other) | (np.isnan(one) & np.isnan(other)))
+
+
+def _take(column: NDArray[Any], rows: Any, count: int) -> NDArray[Any]:
+    constant = len(column) > 0 and column.strides == (0,)
+    return np.broadcast_to(column[0], (count,)) if constant else column[rows]

@@ -1,0 +1,103 @@
+"""The units in which each kind of raw value comes."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from models.arrays import Array
+from models.errors import shorten
+from models.quantities import Quantity
+from models.sources import Raw, Role
+from models.units import WATER_UNIT_WEIGHT, Dimension, size_of
+
+Conversion = Callable[[Array], Array]
+
+_WORDS = {
+    r"met(er|re|ro)s?|mts?|msnm|masl|maod": "m",
+    r"mil+imet(er|re|ro)s?": "mm",
+    r"centimet(er|re|ro)s?": "cm",
+    r"pies?|foot": "ft",
+    r"inches|pulg(adas?)?": "in",
+    r"psi[ag]": "psi",
+    r"mbars|millibars?|mb": "mbar",
+}
+_PRESSURES = (Raw.BAROMETER, Raw.ABSOLUTE_PRESSURE, Raw.GAUGE_PRESSURE)
+_DEGREES = r"(deg(rees?)?|grados|[°º\ufffd?]|ï¿½|â°)?"
+_OHMS = r"ohms?|ohmios?|ω"
+# A thermistor's resistance stays in ohms, for its calibration to convert.
+_TEMPERATURES: dict[str, Conversion] = {
+    rf"{_DEGREES}c(elsius)?|{_OHMS}": lambda v: v,
+    rf"{_DEGREES}f(ahrenheit)?": lambda v: (v - 32) / 1.8,
+    rf"k({_OHMS})": lambda v: v * 1000,
+}
+_WIRES: dict[str, Conversion] = {
+    r"hz|hertz": lambda v: v**2 / 1000,
+    r"digits?|d[ií]gitos?|dg|b-?units?": lambda v: v,
+}
+_TILTS: dict[str, Conversion] = {
+    r"deg(rees?)?|grados|[°º]": lambda v: np.sin(np.radians(v)),
+    r"arcsec": lambda v: np.sin(np.radians(v / 3600)),
+    r"rad": lambda v: np.sin(v),
+    r"mrad": lambda v: np.sin(v / 1000),
+    r"mm/m": lambda v: v / 1000,
+    r"s[ie]n": lambda v: v,
+}
+_OWN: dict[Role, tuple[dict[str, Conversion], str]] = {
+    Raw.TEMPERATURE: (_TEMPERATURES, "degC, degF, ohm or kohm"),
+    Raw.VIBRATING_WIRE: (_WIRES, "Hz or digits"),
+    Raw.TILT_A: (_TILTS, "deg, arcsec, rad, mrad, mm/m or sin"),
+    Raw.TILT_B: (_TILTS, "deg, arcsec, rad, mrad, mm/m or sin"),
+}
+
+
+def conversion(role: Role, unit: str) -> Conversion:
+    """To SI; for a wire, to digits; for a tilt, to its sine. Raises ValueError with a cause and a remedy."""
+    plain = _plain(unit)
+    if role in _OWN:
+        known, usual = _OWN[role]
+        for pattern, convert in known.items():
+            if re.fullmatch(pattern, plain):
+                return convert
+        raise ValueError(f'"{shorten(unit)}" is no unit of {role}. Use {usual}.')
+    size = _size(role, next((short for words, short in _WORDS.items() if re.fullmatch(words, plain)), unit))
+    return lambda values: values * size
+
+
+def suits(role: Role, unit: str) -> bool:
+    try:
+        conversion(role, unit)
+    except ValueError:
+        return False
+    return True
+
+
+def in_ohms(unit: str) -> bool:
+    return bool(re.fullmatch(rf"k?({_OHMS})", _plain(unit)))
+
+
+def role_by_unit(unit: str) -> Role | None:
+    """The role that the unit leaves no doubt of."""
+    return next(
+        (r for r in (Raw.VIBRATING_WIRE, Raw.TEMPERATURE, Quantity.DISCHARGE) if suits(r, unit)), None
+    )
+
+
+def is_unit(text: str) -> bool:
+    roles = (*_OWN, Raw.GAUGE_PRESSURE, Quantity.DISCHARGE)
+    return _plain(text) in ("v", "mv", "ma", "%", "volts") or any(suits(role, text) for role in roles)
+
+
+def _plain(unit: str) -> str:
+    return re.sub(r"[\s.]", "", unit).lower()
+
+
+def _size(role: Role, unit: str) -> float:
+    if role in _PRESSURES:
+        with suppress(ValueError):
+            return size_of(unit, Dimension.LENGTH) * WATER_UNIT_WEIGHT
+        return size_of(unit, Dimension.PRESSURE)
+    if role in (Quantity.DRAWDOWN, Quantity.HEAD) and re.fullmatch(r"mca|\w+h2o", _plain(unit)):
+        return size_of(unit, Dimension.PRESSURE) / WATER_UNIT_WEIGHT
+    return size_of(unit, role.dimension if isinstance(role, Quantity) else Dimension.LENGTH)

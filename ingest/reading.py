@@ -1,0 +1,147 @@
+"""From the bytes of a file to its channels, whatever its format."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import UTC, tzinfo
+from fnmatch import fnmatchcase
+from pathlib import PurePath
+
+import numpy as np
+
+from ingest.clocks import in_utc
+from ingest.file import File, NoTable
+from ingest.formats import (
+    ags4,
+    digitilt,
+    diver,
+    gateway_json,
+    geokon,
+    hobo,
+    insitu,
+    leica_gsi,
+    loadsensing,
+    probe_sheet,
+    rst,
+    settlement_plates,
+    sheet,
+    sisgeo,
+    solinst_csv,
+    solinst_lev,
+    solinst_xle,
+    toa5,
+    trimble_dini,
+)
+from ingest.formats.workbook import is_workbook, sheets_of
+from ingest.history import microseconds
+from ingest.limits import MAX_BYTES, MAX_CHANNELS, MAX_NAME
+from ingest.raw import NO_OFFSET, NO_TIME, Channel, Values, joined
+from ingest.raw_units import conversion
+from models.errors import InputError, shorten, suggest
+from models.quantities import Quantity
+from models.sources import ROLES, Settings, Source
+from models.text import decode
+
+# The first that recognises a file reads it, so the more general come later.
+FORMATS = (
+    *(toa5, gateway_json, solinst_xle, sisgeo, ags4, diver, solinst_lev, solinst_csv, insitu, loadsensing),
+    *(hobo, rst, digitilt, geokon, leica_gsi, trimble_dini, settlement_plates, probe_sheet, sheet),
+)
+
+
+def settings_for(
+    name: str, given: Settings, sources: Sequence[Source], source: str | None = None
+) -> Settings:
+    """Those given; then those of the named source; then those of each source whose `files` match."""
+    named = [one for one in sources if one.name.casefold() == (source or "").casefold()]
+    if source and not named:
+        known = [one.name for one in sources]
+        raise InputError(name, f'there is no source "{shorten(source)}".', suggest(source, known))
+    paths = {name.casefold(), PurePath(name).name.casefold()}
+    fitting = [s for s in sources if any(fnmatchcase(p, f.casefold()) for p in paths for f in s.files or ())]
+    return given.over(*named, *fitting)
+
+
+def check_size(name: str, size: int) -> None:
+    if size > MAX_BYTES:
+        raise InputError(name, f"a file may have {MAX_BYTES / 1e6:g} MB at most.", "Split it.")
+
+
+def read_file(
+    name: str, content: bytes, settings: Settings, site_zone: tzinfo | None = None
+) -> tuple[File, list[Values]]:
+    """Times come out in UTC where there is a site's zone, and otherwise stay in the file's clock."""
+    check_size(name, len(content))
+    file = File(name, settings, site_zone)
+    if is_workbook(content):
+        found = _read_sheets(file, sheets_of(file, content))
+    else:
+        file.open(decode(content, name, settings.encoding))
+        found = _read_text(file)
+    file.open("")
+    parts: dict[Channel, list[Values]] = {}
+    for values in found:
+        if len(values):
+            parts.setdefault(values.channel, []).append(values)
+    if len(parts) > MAX_CHANNELS:
+        raise file.error(None, f"a file may have {MAX_CHANNELS:,} channels at most.", "Split it.")
+    if not parts:
+        first = file.refusals[0] if file.refusals else None
+        cause = f"{first.cause} No row could be read." if first else "it holds no readings."
+        raise file.error(
+            first.row if first else None, cause, "Check that this is the right file, and that it is whole."
+        )
+    return file, [joined(own) for own in parts.values()]
+
+
+def _read_sheets(file: File, sheets: list[tuple[str, str]]) -> list[Values]:
+    found = []
+    for file.sheet, text in sheets:
+        file.place, file.stated_zone = f'{file.name}, sheet "{shorten(file.sheet)}"', None
+        file.open(text)
+        try:
+            found += _read_text(file)
+        except NoTable:
+            if len(sheets) == 1:
+                raise
+            if file.opening:
+                file.note(f'The sheet "{shorten(file.sheet)}" has no table of readings.')
+    file.place, file.sheet = file.name, ""
+    return found
+
+
+def _read_text(file: File) -> list[Values]:
+    reader = next(reader for reader in FORMATS if reader.recognise(file))
+    file.format, file.typed = reader.TITLE, False
+    channels = [
+        _dated(file, values) for values in reader.read(file) if len(values) and _is_named(file, values)
+    ]
+    return in_utc(file, channels, file.zone) if file.zone else channels
+
+
+def _is_named(file: File, values: Values) -> bool:
+    """Refuses a channel whose names or unit cannot be right at any site."""
+    channel, cause, remedy = values.channel, "", "Correct it."
+    if max(map(len, (channel.instrument, channel.quantity, channel.unit, *channel.aliases))) > MAX_NAME:
+        cause = f"a name may have {MAX_NAME} characters at most."
+    elif not channel.instrument and file.zone:
+        cause, remedy = "the instrument is not named.", 'Name it, or set instrument = "PZ-1" or the like.'
+    elif file.typed and channel.unit and isinstance(role := ROLES.get(channel.reads), Quantity):
+        try:
+            conversion(role, channel.unit)
+        except ValueError as error:
+            cause, _, remedy = str(error).partition(". ")
+            cause += "."
+    if cause:
+        file.refuse(int(values.origins[0]), cause, remedy, count=len(values))
+    return not cause
+
+
+def _dated(file: File, values: Values) -> Values:
+    """Gives the time in the settings to values that have none."""
+    time = file.settings.time
+    if values.times[0] != NO_TIME:
+        return values
+    offset = time.utcoffset() if time else None
+    clock = microseconds(time.replace(tzinfo=UTC)) if time else NO_TIME
+    seconds = NO_OFFSET if offset is None else int(offset.total_seconds())
+    return replace(values, times=np.full(len(values), clock), offsets=np.full(len(values), seconds, np.int32))

@@ -1,0 +1,1 @@
+"""From raw values to drawdown, heave, displacement and discharge."""

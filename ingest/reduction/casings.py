@@ -1,0 +1,170 @@
+"""Movement along a casing, from probe surveys or from a chain of tilt sensors.
+
+Displacement at a depth is the change of deviation since the base survey, summed from the bottom up to and
+including that depth. Arrays are indexed [axis, survey, depth], with NaN where nothing was read.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ingest.history import DAY, Flags, Times
+from ingest.raw import Values
+from ingest.reduction.dated import baseline_rows, late_zero
+from models.arrays import Array, Mask
+from models.flags import Flag
+from models.instruments import Instrument
+from models.reduction import Casing
+from models.site import Site
+
+_MOST_CELLS = 10_000_000
+
+
+@dataclass(frozen=True)
+class Profiles:
+    """The surveys that share one base, in metres."""
+
+    times: Times
+    origins: Times
+    depths: Array
+    cumulative: Array
+    incremental: Array
+    checksums: Array
+    flags: Flags
+
+
+def profiles_of(
+    site: Site, casing: Instrument, axes: Sequence[Values | None], probe: bool, note: Callable[[str], None]
+) -> list[Profiles]:
+    """From the deviations on the A and B axes, each at its depth below ground."""
+    given = [values for values in axes if values is not None]
+    times = np.unique(np.concatenate([values.times for values in given]))
+    depths = np.unique(np.concatenate([values.depths for values in given]))
+    bases = baseline_rows(site, casing, times)
+    if not bases or len(times) * len(depths) > _MOST_CELLS:
+        lack = "its depths differ too much between surveys" if bases else "its base survey has not come"
+        note(f'"{casing.name}" has no displacements: {lack}.')
+        return []
+    if warning := late_zero(site, casing, int(times[bases[0]])):
+        note(warning)
+    deviations, checksums = np.full((2, 2, len(times), len(depths)), np.nan)
+    origins, marks = np.zeros(len(times), np.int64), np.zeros(len(times), np.uint8)
+    for axis, values in enumerate(axes):
+        if values is not None:
+            cells = np.searchsorted(times, values.times), np.searchsorted(depths, values.depths)
+            deviations[axis][cells], checksums[axis][cells] = values.values, values.checks
+            np.maximum.at(origins, cells[0], values.origins)
+            np.maximum.at(marks, cells[0], values.flags)
+    settings = next((c for c in site.casings if c.instrument == casing.name), Casing(instrument=casing.name))
+    found: list[Profiles] = []
+    carried: tuple[Array, Array] = np.zeros(1), np.zeros((2, 1))
+    for base, start, stop in zip(bases, [0, *bases[1:]], [*bases[1:], len(times)], strict=True):
+        rows = slice(start, stop)
+        if probe:
+            grid = depths[~np.isnan(deviations[:, base]).all(axis=0)]
+            own, sums = _on_grid(depths, grid, deviations[:, rows], checksums[:, rows])
+            bad = _bad_checksums(sums, settings.checksum)
+            zero = _zero_survey(own, bad, base - start, times[rows])
+            bad |= np.isnan(zero)[:, None] & ~np.isnan(own[:, base - start, None])
+            zero = np.where(np.isnan(zero), own[:, base - start], zero)
+        else:
+            grid, own, sums = depths, deviations[:, rows], checksums[:, rows]
+            bad, later = np.zeros(own.shape, bool), own[:, base - start :]
+            zero = np.take_along_axis(later, np.argmax(~np.isnan(later), axis=1)[:, None], axis=1)[:, 0]
+        change = _corrected(own - zero[:, None], bad, grid, settings)
+        read = ~np.isnan(change)
+        known = _last_known(np.where(bad, np.nan, change))
+        before = np.array([np.interp(grid, carried[0], axis) for axis in carried[1]])[:, None]
+        cumulative = _from_bottom(np.where(read, change, known)) + before
+        carried = grid, _from_bottom(known[:, -1]) + before[:, 0]
+        incremental = -np.diff(cumulative, append=0.0)
+        # A probe that stops short has met a blockage, and the casing below keeps its last known movement.
+        gaps = ~read & ~np.isnan(zero)[:, None] & ((_from_bottom(read) > 0) | (not probe))
+        if settings.spiral:
+            bad, gaps = (np.broadcast_to(mask.any(axis=0), mask.shape) for mask in (bad, gaps))
+        flags = np.select(
+            [_from_bottom(bad) > 0, _from_bottom(gaps) > 0],
+            [Flag.CHECKSUM, Flag.INCOMPLETE],
+            marks[rows, None],
+        )
+        cumulative, incremental, sums = np.where(read, [cumulative, incremental, sums], np.nan)
+        found.append(
+            Profiles(times[rows], origins[rows], grid, cumulative, incremental, sums, flags.astype(np.uint8))
+        )
+    return found
+
+
+def _from_bottom(table: Array | Mask) -> Array:
+    return np.asarray(np.cumsum(table[..., ::-1], axis=-1)[..., ::-1])
+
+
+def _last_known(change: Array) -> Array:
+    return np.array([pd.DataFrame(axis).ffill().fillna(0.0).to_numpy() for axis in change])
+
+
+def _on_grid(depths: Array, grid: Array, deviations: Array, checksums: Array) -> tuple[Array, Array]:
+    """The surveys at the base's depths, which they miss after a casing is cut or with another interval."""
+    own, sums = np.full((2, *deviations.shape[:2], len(grid)), np.nan)
+    step = np.median(np.diff(grid)) if len(grid) > 1 else 0.5
+    for axis, survey in np.ndindex(deviations.shape[:2]):
+        read = ~np.isnan(deviations[axis, survey])
+        if read.any():
+            interval = np.median(np.diff(depths[read])) if read.sum() > 1 else step
+            interval = step if abs(interval - step) < 1e-3 else interval
+            middles, wanted = depths[read] + interval / 2, grid + step / 2
+            nearest = np.searchsorted((middles[1:] + middles[:-1]) / 2, wanted)
+            covered = np.abs(middles[nearest] - wanted) <= interval / 2 + 1e-4
+            found = np.interp(wanted, middles, deviations[axis, survey, read]) * step / interval
+            own[axis, survey, covered] = found[covered]
+            # An interpolated deviation is only as good as the worse of its two neighbours.
+            checks = checksums[axis, survey, read]
+            other = np.clip(
+                nearest + np.sign(np.round(wanted - middles[nearest], 3)).astype(int), 0, len(checks) - 1
+            )
+            spread = np.abs(checks - np.median(checks))
+            sums[axis, survey, covered] = checks[np.where(spread[other] > spread[nearest], other, nearest)][
+                covered
+            ]
+    return own, sums
+
+
+def _bad_checksums(checksums: Array, limit: float | None) -> Mask:
+    """A steady checksum is the probe's bias, which cancels. One far from its survey's median is a blunder.
+
+    With no limit given, "far" is nine median departures, but at least 1 mm and at most 4 mm.
+    """
+    bad = np.zeros(checksums.shape, bool)
+    for survey in np.ndindex(checksums.shape[:2]):
+        read = ~np.isnan(checksums[survey])
+        if read.any():
+            departures = np.abs(checksums[survey] - np.median(checksums[survey][read]))
+            bad[survey] = departures > (limit or np.clip(9 * np.median(departures[read]), 1e-3, 4e-3))
+    return bad
+
+
+def _zero_survey(deviations: Array, bad: Mask, base: int, times: Times) -> Array:
+    """The mean of the base and of its repeats: those within 12 hours that agree with it.
+
+    They agree within 1 mm, or three times the random error of 0.18·√n mm over n intervals (Mikkelsen 2003).
+    """
+    sound = np.where(bad, np.nan, deviations)[:, base : np.searchsorted(times, times[base] + DAY // 2)]
+    apart = np.abs(_from_bottom(np.nan_to_num(sound - sound[:, :1]))).max(axis=(0, 2))
+    repeats = sound[:, apart <= max(1e-3, 0.54e-3 * np.sqrt(sound.shape[2]))]
+    counts = (~np.isnan(repeats)).sum(axis=1)
+    return np.asarray(np.nansum(repeats, axis=1) / np.where(counts, counts, np.nan))
+
+
+def _corrected(change: Array, bad: Mask, depths: Array, casing: Casing) -> Array:
+    """Less the uniform tilt found in stable ground; then turned from the grooves to the azimuth."""
+    if casing.stable:
+        stable = ~np.isnan(change) & ~bad & (depths >= casing.stable[0]) & (depths <= casing.stable[1])
+        shift = np.where(stable, change, 0).sum(axis=2) / np.maximum(stable.sum(axis=2), 1)
+        change = change - shift[..., None]
+    if casing.spiral:
+        turn = np.radians(np.interp(depths, *np.transpose(casing.spiral)))
+        a, b = np.nan_to_num(change)
+        turned = np.array([a * np.cos(turn) - b * np.sin(turn), a * np.sin(turn) + b * np.cos(turn)])
+        change = np.where(np.isnan(change), np.nan, turned)
+    return change

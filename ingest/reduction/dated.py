@@ -1,0 +1,57 @@
+"""What the site says of an instrument at each time: its calibration, its collar and its baseline."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ingest.history import Times, microseconds
+from models.arrays import Array
+from models.instruments import Instrument
+from models.reduction import Calibration, Collar
+from models.site import Site
+
+_ALWAYS = np.iinfo(np.int64).min
+
+
+def periods(calibrations: Sequence[Calibration], times: Times) -> Iterator[tuple[Calibration, slice]]:
+    """Each calibration with the run of `times`, which are in order, that it holds for."""
+    ordered = sorted(calibrations, key=_start)
+    edges = [*np.searchsorted(times, np.array([_start(c) for c in ordered], np.int64)), len(times)]
+    for i, calibration in enumerate(ordered):
+        yield calibration, slice(edges[i], edges[i + 1])
+
+
+def collar_heights(site: Site, name: str, times: Times) -> Array:
+    """Above the ground level from which the site measures depths; 0 until a collar is given."""
+    collars = sorted((collar for collar in site.collars if collar.instrument == name), key=_start)
+    heights = [0.0]
+    for collar in collars:
+        heights.append(heights[-1] + (collar.change or 0) if collar.height is None else collar.height)
+    return np.array(heights)[
+        np.searchsorted(np.array([_start(c) for c in collars], np.int64), times, "right")
+    ]
+
+
+def collar_changes(site: Site, name: str, times: Times) -> Array:
+    """How much the pipe or rod has been extended since it was installed."""
+    return np.asarray(collar_heights(site, name, times) - collar_heights(site, name, np.array([_ALWAYS])))
+
+
+def baseline_rows(site: Site, instrument: Instrument, times: Times) -> list[int]:
+    """The place in `times` of the base, then of each re-basing. Empty while the base has not been read."""
+    own = [baseline for baseline in site.baselines if baseline.instrument == instrument.name]
+    since = next((baseline.time for baseline in own if not baseline.carry), instrument.installed)
+    base = int(np.searchsorted(times, microseconds(since))) if since else 0
+    later = {int(np.searchsorted(times, microseconds(baseline.time))) for baseline in own if baseline.carry}
+    return [row for row in sorted({base, *later}) if base <= row < len(times)]
+
+
+def late_zero(site: Site, instrument: Instrument, zero: int) -> str:
+    """A warning where the first reading serves as a zero that the engine will put before the works."""
+    if site.start is None or instrument.installed or zero <= microseconds(site.start) + 86_400_000_000:
+        return ""
+    return f'The zero of "{instrument.name}" was read after the works began. Give its date as installed.'
+
+
+def _start(entry: Calibration | Collar) -> int:
+    return microseconds(entry.start) if entry.start else _ALWAYS

@@ -1,0 +1,56 @@
+"""Heave from a benchmark's elevations."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ingest.history import HOUR
+from ingest.raw import Values
+from ingest.reduction.dated import baseline_rows, collar_changes, late_zero
+from models.flags import Flag
+from models.instruments import Instrument
+from models.site import Site
+
+LARGEST_STEP = 0.5
+"""Metres. Ground does not move so far between two levellings, and a rod is extended by more."""
+_SAME_ROUND = 12 * HOUR
+
+
+def heave(site: Site, name: str, elevations: dict[str, Values], note: Callable[[str], None]) -> Values:
+    """Less the changes of its rod, and less the movement of its reference where that was levelled with it."""
+    marks = {instrument.name: instrument for instrument in site.instruments}
+    mark, own = marks[name], elevations[name]
+    if mark.reference in elevations:
+        reference = _movement(site, marks[mark.reference], elevations[mark.reference], lambda _: None)
+        if len(reference := reference[~np.isnan(reference.values)]):
+            middles = (reference.times[1:] + reference.times[:-1]) // 2
+            nearest = reference[np.searchsorted(middles, own.times)]
+            same = np.abs(nearest.times - own.times) <= _SAME_ROUND
+            flags = np.where(same & (own.flags == 0), nearest.flags, own.flags)
+            own = replace(own, values=own.values - np.where(same, nearest.values, 0), flags=flags)
+    return _movement(site, mark, own, note)
+
+
+def _movement(site: Site, mark: Instrument, elevations: Values, note: Callable[[str], None]) -> Values:
+    heights = elevations.values - collar_changes(site, mark.name, elevations.times)
+    bases = baseline_rows(site, mark, elevations.times)
+    for row in bases[1:]:
+        heights[row:] -= heights[row] - heights[row - 1]
+    flags = elevations.flags.copy()
+    if mark.initial_elevation is not None:
+        zero, base = mark.initial_elevation, 0
+    elif bases:
+        zero, base = heights[bases[0]], bases[0]
+        flags[flags == 0] = flags[base] if flags[base] == Flag.MISCLOSURE else 0
+        if warning := late_zero(site, mark, int(elevations.times[base])):
+            note(warning)
+    else:
+        note(f'"{mark.name}" has no elevation from the date of its zero on, so it has no heave yet.')
+        zero, base = np.nan, 0
+    steps = np.diff(heights, prepend=zero if mark.initial_elevation is not None else heights[:1])
+    jumped = np.cumsum(np.where(np.abs(steps) > LARGEST_STEP, steps, 0))
+    if mark.initial_elevation is None and len(jumped):
+        jumped -= jumped[base]
+    flags[(np.abs(jumped) > LARGEST_STEP) & (flags == 0)] = Flag.JUMP
+    return replace(elevations, values=heights - zero, flags=flags)

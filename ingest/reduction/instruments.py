@@ -1,0 +1,166 @@
+"""Every instrument's readings, from whichever channels feed it."""
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ingest.history import History
+from ingest.matching import AIDS, Feed, Matcher, at_anchors
+from ingest.raw import Channel, Values, latest, raw_values
+from ingest.raw_units import conversion
+from ingest.reduction.casings import Profiles, profiles_of
+from ingest.reduction.dated import collar_heights, periods
+from ingest.reduction.elevations import heave
+from ingest.reduction.levelling import adjusted_elevations
+from ingest.reduction.water import water_depths
+from models.arrays import Array, Mask
+from models.flags import FLAG_WORDS, Flag
+from models.instruments import Instrument
+from models.quantities import Quantity
+from models.reduction_checks import base_of
+from models.site import Site
+from models.sources import Raw
+from models.terms import linear_terms
+
+ELEVATIONS = (Quantity.ELEVATION, Raw.LEVEL_RUN)
+PROBE, CHAIN = (Raw.DEVIATION_A, Raw.DEVIATION_B), (Raw.TILT_A, Raw.TILT_B)
+FROM_A_BASE = (*ELEVATIONS, *PROBE, *CHAIN)
+"""The roles whose readings depend on earlier ones."""
+
+_AXES = (Quantity.DISPLACEMENT_A, Quantity.DISPLACEMENT_B)
+
+
+class Reduction:
+    """`feeds` have one value for each time and depth, in that order. `note` hears what was not reduced."""
+
+    def __init__(self, site: Site, feeds: Sequence[Feed], note: Callable[[str], None]) -> None:
+        self._site, self._sources, self._note = site, site.measured, note
+        self._matcher = Matcher(site)
+        self._runs = [feed for feed in feeds if feed.match.role is Raw.LEVEL_RUN]
+        self._feeds: dict[str | None, list[Feed]] = {}
+        for feed in feeds:
+            if feed.match.works and len(feed.values):
+                self._feeds.setdefault(feed.match.instrument, []).append(feed)
+
+    def histories(self, names: Collection[str] | None = None) -> Iterator[History]:
+        """Not yet screened. Where two channels give one reading, the later origin holds, then the first."""
+        for name in sorted(n for n in self._feeds if n is not None and (names is None or n in names)):
+            parts: dict[str, list[Values]] = {}
+            with np.errstate(all="ignore"):
+                for quantity, values in self._reduced(name):
+                    parts.setdefault(str(quantity), []).insert(0, values[np.isfinite(values.values)])
+            for label, own in parts.items():
+                merged = latest(own)
+                depths = merged.depths[:1] if np.isnan(merged.depths[:1]).all() else np.unique(merged.depths)
+                for depth in depths.tolist():
+                    at = merged if np.isnan(depth) else merged[merged.depths == depth]
+                    yield History(name, label, depth, at.times, at.values, at.flags)
+
+    def profiles(self, names: Collection[str] | None = None) -> pd.DataFrame:
+        """A row for each casing, survey and depth, in metres."""
+        measures = {"cumulative": "cumulative", "incremental": "incremental", "checksum": "checksums"}
+        columns = ["time", "instrument", "depth", *(f"{m}_{axis}" for m in measures for axis in "ab"), "flag"]
+        tables = []
+        for name in sorted(n for n in self._feeds if n is not None and (names is None or n in names)):
+            for found in self._profiles(name):
+                rows, places = np.nonzero(~np.isnan(found.cumulative).all(axis=0) & (found.depths >= 0))
+                times = pd.to_datetime(found.times[rows].view("datetime64[us]"), utc=True)
+                amounts = [axis[rows, places] for key in measures.values() for axis in getattr(found, key)]
+                flags = np.array(FLAG_WORDS)[found.flags.max(axis=0)[rows, places]]
+                parts = [times, name, found.depths[places], *amounts, flags]
+                tables.append(pd.DataFrame(dict(zip(columns, parts, strict=True))))
+        empty = pd.DataFrame(columns=columns).astype({"time": "datetime64[us, UTC]"})
+        return pd.concat(tables, ignore_index=True) if tables else empty
+
+    def _reduced(self, name: str) -> Iterator[tuple[Quantity, Values]]:
+        source, feeds = self._sources[name], self._feeds[name]
+        aids = [self._in_si(f) for f in (*feeds, *self._feeds.get(None, ())) if f.match.role in AIDS]
+        for feed in feeds:
+            role = feed.match.role
+            if role is None or role in AIDS or role in FROM_A_BASE:
+                continue
+            feed = self._in_si(feed)
+            if isinstance(role, Quantity):
+                values, terms = feed.values, role
+            else:
+                values, terms = water_depths(self._site, source, feed, aids, self._note), Quantity.WATER_DEPTH
+            offset, slope = linear_terms(self._site, source, terms)
+            amounts = values.values if (offset, slope) == (0, 1) else (values.values - offset) / slope
+            if terms.base is Quantity.DRAWDOWN and (dry := values.flags == Flag.DRY).any():
+                amounts = np.where(dry, self._drawdown_at_tip(name), amounts)
+            yield base_of(role), replace(values, values=amounts)
+        if any(feed.match.role in ELEVATIONS for feed in feeds) and name in self._elevations:
+            yield Quantity.HEAVE, heave(self._site, name, self._elevations, self._note)
+        for found in self._profiles(name):
+            for quantity, table, flags in zip(_AXES, found.cumulative, found.flags, strict=True):
+                rows, places = np.nonzero(~np.isnan(table) & self._within(name, found.depths))
+                others = {"depths": found.depths[places], "flags": flags[rows, places]}
+                parts = found.times[rows], table[rows, places], found.origins[rows]
+                yield quantity, raw_values(Channel(name, quantity, "m"), *parts, **others)
+
+    def _within(self, name: str, depths: Array) -> Mask:
+        casing = self._sources[name]
+        assert isinstance(casing, Instrument) and casing.depth is not None
+        if (depths > casing.depth + 1e-6).any():
+            self._note(f'"{name}" is surveyed below its depth of {casing.depth:g} m. Check depth and collar.')
+        return np.asarray((depths >= 0) & (depths <= casing.depth + 1e-6))
+
+    def _drawdown_at_tip(self, name: str) -> float:
+        source = self._sources[name]
+        tip = source.screen[1] if source.screen else getattr(source, "depth", 0.0)
+        try:
+            return float(tip - linear_terms(self._site, source, Quantity.WATER_DEPTH)[0])
+        except ValueError:
+            return np.nan
+
+    def _in_si(self, feed: Feed) -> Feed:
+        """Scaled, converted, and at the depth that its readings carry."""
+        match, values = feed.match, feed.values[~self._matcher.misplaced(feed)[0]]
+        assert match.role is not None
+        amounts, mapping = values.values, match.mapping
+        if scales := [c for c in self._site.calibrations if mapping and c.channel == mapping.name]:
+            amounts = np.full(len(values), np.nan)
+            for scale, rows in periods(scales, values.times):
+                amounts[rows] = (scale.factor or 0.0) * (values.values[rows] - scale.zero)
+        source = self._sources.get(match.instrument or "")
+        depths = np.broadcast_to(np.nan, len(values))
+        if isinstance(source, Instrument) and source.profile_depths:
+            mapped = mapping and mapping.depth
+            depths = np.round(values.depths, 4) if mapped is None else np.full(len(values), mapped)
+            depths = at_anchors(source, depths) if source.anchors else depths
+        converted = replace(values, values=conversion(match.role, match.unit)(amounts), depths=depths)
+        return Feed(
+            match, converted[~np.isnan(amounts)] if match.role in (*AIDS, *FROM_A_BASE) else converted
+        )
+
+    @cached_property
+    def _elevations(self) -> dict[str, Values]:
+        parts = {name: [v] for name, v in adjusted_elevations(self._site, self._runs, self._note).items()}
+        for name, feeds in self._feeds.items():
+            for feed in feeds:
+                if feed.match.role is Quantity.ELEVATION:
+                    parts.setdefault(str(name), []).insert(0, self._in_si(feed).values)
+        return {name: latest(own) for name, own in parts.items()}
+
+    def _profiles(self, name: str) -> Iterator[Profiles]:
+        casing = self._sources[name]
+        for roles in (PROBE, CHAIN):
+            parts = [
+                [self._deviations(name, f) for f in self._feeds[name] if f.match.role is r] for r in roles
+            ]
+            axes = [latest(own[::-1]) if sum(map(len, own)) else None for own in parts]
+            if isinstance(casing, Instrument) and any(axis is not None for axis in axes):
+                yield from profiles_of(self._site, casing, axes, roles is PROBE, self._note)
+
+    def _deviations(self, name: str, feed: Feed) -> Values:
+        values, match = self._in_si(feed).values, feed.match
+        assert match.role is not None
+        if match.role in CHAIN:
+            return replace(
+                values, values=values.values * ((match.mapping and match.mapping.length) or np.nan)
+            )
+        depths = np.round(values.depths - collar_heights(self._site, name, values.times), 4)
+        return replace(values, depths=depths, checks=conversion(match.role, match.unit)(values.checks))

@@ -1,0 +1,106 @@
+"""Water depths from dips, pressure loggers and vibrating wires."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ingest.history import HOUR, Times
+from ingest.matching import Feed
+from ingest.raw import Values, latest
+from ingest.raw_units import in_ohms
+from ingest.reduction.dated import collar_heights, periods
+from models.arrays import Array
+from models.flags import Flag
+from models.instruments import Instrument
+from models.reduction import Calibration
+from models.site import Site
+from models.sources import Raw
+from models.units import WATER_UNIT_WEIGHT, Dimension, size_of
+from models.works import Well
+
+WIDEST_GAP = 6 * HOUR
+"""A barometer or a thermometer is interpolated across no longer a gap than this."""
+_NEAREST = HOUR
+
+
+def wire_pressure(calibration: Calibration, digits: Array, temperature: Array, barometer: Array) -> Array:
+    """Pore pressure in Pa, from digits R = Hz²/1000, temperature T in °C and the barometer S in Pa.
+
+        linear       P = G·(R − R0) + K·(T − T0) − (S − S0)
+        polynomial   P = A·(R² − R0²) + B·(R − R0) + K·(T − T0) − (S − S0)
+
+    A correction whose measurement is NaN is left out. A vented sensor has no S0, and needs no barometer.
+    """
+    c, zero = calibration, calibration.R0 or 0.0
+    slope = (c.G or 0.0) * (1 if c.convention == "R-R0" else -1) + (c.B or 0.0)
+    pressure = (c.A or 0.0) * (digits**2 - zero**2) + slope * (digits - zero)
+    pressure = pressure + c.K * np.nan_to_num(temperature - (c.T0 or 0.0))
+    air = 0.0 if c.S0 is None else np.nan_to_num(barometer - c.S0)
+    return np.asarray(pressure * size_of(c.unit or "", Dimension.PRESSURE) - air)
+
+
+def thermistor_temperature(ohms: Array, coefficients: tuple[float, float, float]) -> Array:
+    """°C by Steinhart and Hart: 1/T = a + b·ln R + c·(ln R)³."""
+    a, b, c = coefficients
+    logarithm = np.log(np.where(ohms > 0, ohms, np.nan))
+    return np.asarray(1 / (a + b * logarithm + c * logarithm**3) - 273.15)
+
+
+def at_times(parts: Sequence[Values], times: Times) -> Array:
+    """Interpolated; or the nearest within an hour; or NaN."""
+    if not parts or not len(known := latest(parts)):
+        return np.full(len(times), np.nan)
+    after = np.searchsorted(known.times, times)
+    left, right = np.maximum(after - 1, 0), np.minimum(after, len(known) - 1)
+    nearest = np.where(times - known.times[left] < known.times[right] - times, left, right)
+    near = np.where(np.abs(known.times[nearest] - times) <= _NEAREST, known.values[nearest], np.nan)
+    gap = known.times[right] - known.times[left]
+    return np.where((gap > 0) & (gap <= WIDEST_GAP), np.interp(times, known.times, known.values), near)
+
+
+def water_depths(
+    site: Site, source: Instrument | Well, feed: Feed, aids: Sequence[Feed], note: Callable[[str], None]
+) -> Values:
+    """Below ground level, from values already in SI or in digits. NaN where a value cannot be reduced."""
+    values, role = feed.values, feed.match.role
+    if role is Raw.DIP:
+        return replace(values, values=values.values - collar_heights(site, source.name, values.times))
+    barometers = [aid for aid in aids if aid.match.role is Raw.BAROMETER]
+    barometers = [aid for aid in barometers if aid.match.instrument] or barometers
+    wire = role is Raw.VIBRATING_WIRE
+    own = [c for c in site.calibrations if c.instrument == source.name and (c.kind != "logger") == wire]
+    depths, flags = np.full(len(values), np.nan), values.flags.copy()
+    tip = source.depth if isinstance(source, Instrument) else None
+    if not wire and tip is not None and not any(c.start is None for c in own):
+        own.append(Calibration(kind="logger", instrument=source.name))
+    for calibration, rows in periods(own, values.times):
+        times, pressure = values.times[rows], values.values[rows]
+        needs_air = role is Raw.ABSOLUTE_PRESSURE or calibration.S0 is not None
+        air = at_times([aid.values for aid in barometers if needs_air], times)
+        if wire:
+            heat = at_times(_temperatures(aids, calibration) if calibration.K else (), times)
+            pressure = wire_pressure(calibration, np.where(pressure > 0, pressure, np.nan), heat, air)
+            lacking = (np.isnan(air) & needs_air) | (np.isnan(heat) & bool(calibration.K))
+            flags[rows] = np.where(lacking & (flags[rows] == 0), Flag.INCOMPLETE, flags[rows])
+        elif needs_air:
+            pressure = pressure - air
+        sensor = tip if calibration.depth is None else calibration.depth
+        depths[rows] = (sensor or 0.0) - (pressure + calibration.offset) / WATER_UNIT_WEIGHT
+    if waiting := int((np.isnan(depths) & (flags != Flag.DRY)).sum()):
+        lack = (
+            "no barometer at their time" if role is Raw.ABSOLUTE_PRESSURE else "no calibration, or no signal"
+        )
+        note(f'{waiting:,} values of "{source.name}" have {lack}. They are kept, and give no reading yet.')
+    return replace(values, values=depths, flags=flags)
+
+
+def _temperatures(aids: Sequence[Feed], calibration: Calibration) -> list[Values]:
+    """In °C. One that no ground has comes from a broken thermistor, and is left out."""
+    found = []
+    for aid in aids:
+        if aid.match.role is Raw.TEMPERATURE:
+            heat = aid.values.values
+            heat = thermistor_temperature(heat, calibration.thermistor) if in_ohms(aid.match.unit) else heat
+            found.append(replace(aid.values, values=heat)[(heat > -40) & (heat < 100)])
+    return found
