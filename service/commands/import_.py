@@ -1,0 +1,91 @@
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from models.errors import InputError
+from service.accounts.terminal import operator
+from service.commands import Data, open_store
+from service.readings.options import SourceName, file_content, with_settings
+
+if TYPE_CHECKING:
+    from models.sources import Settings
+    from service.readings.report import ImportReport
+
+
+@with_settings
+def command(
+    site_id: Annotated[
+        str, typer.Argument(metavar="SITE", help="The site's id, or its file to store first.")
+    ],
+    files: Annotated[list[Path] | None, typer.Argument(metavar="[FILE]...", show_default=False)] = None,
+    source: SourceName = None,
+    preview: Annotated[
+        bool, typer.Option("--preview", help="Report what would happen, and store nothing.")
+    ] = False,
+    watch: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Go on taking this folder's files.")
+    ] = None,
+    undo: Annotated[
+        int | None, typer.Option(metavar="IMPORT", help="Undo the import of this number.")
+    ] = None,
+    reason: Annotated[str, typer.Option(help="Why, for the record. Undoing needs one.")] = "",
+    data: Data = None,
+    *,
+    settings: "Settings",
+) -> None:
+    """Store files of readings, all or none, and print what each one brought.
+
+    Settings given with --source are remembered under its name.
+    """
+    from models.site_file import parse_site
+    from service.readings.folder import POLL_SECONDS, WatchedFolder
+    from service.readings.imports import import_file, undo_import
+    from service.sites.revisions import load_site, save_site
+
+    described = Path(site_id).read_bytes() if site_id.lower().endswith(".toml") else None
+    if not (files or watch or described or undo is not None):
+        raise InputError("import", "there is nothing to do.", "Name a file, or give --watch or --undo.")
+    if undo is not None and not reason.strip():
+        raise InputError("--undo", "undoing an import goes on the record.", "Give --reason.")
+    if watch and (preview or source or settings.model_dump(exclude_none=True) or not watch.is_dir()):
+        remedy = "Name a folder, and put its files' settings in [[sources]]."
+        raise InputError("--watch", "it takes a folder, and no preview or settings.", remedy)
+    who, lines = operator(), []
+    with open_store(data) as store:
+        with store.transaction() as db, db.transaction(force_rollback=preview):
+            if described:
+                site_id = save_site(db, parse_site(described, site_id).id, described, who, reason).id
+            load_site(db, site_id)
+            if undo is not None:
+                counts = undo_import(db, site_id, undo, who, reason).counts
+                lines.append(
+                    f"Import {undo}: {counts['removed']:,} readings removed, {counts['changed']:,} changed."
+                )
+            for path in files or ():
+                name = path.name.encode(errors="replace").decode()
+                lines += _told(
+                    import_file(db, site_id, name, file_content(path), who, settings, source), preview
+                )
+        print(*lines, *["This was a preview, and nothing was stored."] * preview, sep="\n", flush=True)
+        folder = watch and WatchedFolder(store, site_id, watch)
+        while folder:
+            folder.poll()
+            time.sleep(POLL_SECONDS)
+
+
+def _told(report: "ImportReport", preview: bool) -> list[str]:
+    number = "" if preview or report.id is None else f", import {report.id}"
+    lines = [f"{report.name} ({report.format}{number})"]
+    for kind in ("new", "repeated", "changed", "unmatched", "refused"):
+        lines.append(
+            f"  {kind}: {getattr(report, kind):,}"
+            + (f" (rows {report.rows[kind]})" if kind in report.rows else "")
+        )
+    lines += [f"    row {refusal.row}: {refusal.cause}" for refusal in report.refusals]
+    lines += [f"  flagged {word}: {count:,}" for word, count in report.flagged.items()]
+    lines += [
+        f'  "{channel.name}" is kept: {channel.problem}' for channel in report.channels if channel.problem
+    ]
+    return lines + [f"  {note}" for note in report.notes]

@@ -1,0 +1,52 @@
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from models.errors import InputError
+from models.quantities import Quantity
+from service.readings.options import SourceName, file_content, tell, with_settings
+
+if TYPE_CHECKING:
+    from models.sources import Settings
+
+
+@with_settings
+def command(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", show_default=False)],
+    site: Annotated[
+        Path | None, typer.Option("--site", metavar="SITE", help="Reduce them with this site file.")
+    ] = None,
+    source: SourceName = None,
+    terms: Annotated[Quantity | None, typer.Option("--as", help="Print this quantity alone.")] = None,
+    flags: Annotated[bool, typer.Option("--flags", help="Add the column of screening flags.")] = False,
+    profiles: Annotated[
+        bool, typer.Option("--profiles", help="Print casings' profiles and checksums.")
+    ] = False,
+    *,
+    settings: "Settings",
+) -> None:
+    """Print the readings table of instrument files and sheets.
+
+    Without a site: every channel as the file names it, in the file's unit and clock. With one: drawdown,
+    heave, displacement and discharge.
+    """
+    from ingest.exports.table import profiles_csv, readings_csv, stated_as
+    from ingest.files import channels_as_written, reduction_of, screened
+    from models.site_file import parse_site
+
+    if site is None and (source or terms or flags or profiles):
+        raise InputError("--site", "--source, --as, --flags and --profiles need a site.", "Give its file.")
+    contents = ((str(path), file_content(path)) for path in files)
+    if site is None:
+        table = channels_as_written(contents, settings, tell)
+    else:
+        described = parse_site(site.read_bytes(), str(site))
+        reduction = reduction_of(contents, described, tell, settings, source)
+        if profiles:
+            table = iter([profiles_csv(reduction.profiles(), described.zone_info)])
+        else:
+            histories = stated_as(described, screened(described, reduction, tell), terms)
+            table = readings_csv(histories, described.zone_info, flags)
+    sys.stdout.buffer.writelines(text.encode() for text in table)

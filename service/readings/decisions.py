@@ -1,0 +1,88 @@
+"""An engineer excludes readings, or restores them and so overrules a flag."""
+
+import re
+from datetime import date, datetime, timedelta
+from typing import Annotated
+
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints
+
+from ingest.history import microseconds
+from models.errors import InputError, shorten, suggest
+from models.quantities import Quantity
+from models.site import Site
+from models.times import to_utc
+from service.accounts.record import record
+from service.errors import NotFound
+from service.readings.raw import load_channels
+from service.readings.recompute import Wiring, announce, recompute
+from service.readings.remembered import with_remembered
+from service.readings.store import load_histories
+from service.readings.writing import Changes
+from service.sites.revisions import lock_site
+from service.store.database import Db
+
+Reason = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=4000)]
+
+
+class Decision(BaseModel):
+    model_config = ConfigDict(extra="forbid", populate_by_name=True, allow_inf_nan=False)
+
+    instrument: str
+    start: str = Field(alias="from")
+    end: str | None = Field(None, alias="to")
+    """Included. Without it, the reading at `from`, or all of that day if `from` is a date."""
+    quantity: Quantity | None = None
+    depth: float | None = None
+    reason: Reason
+
+
+def period(site: Site, start: str | None, end: str | None) -> tuple[datetime | None, datetime | None]:
+    """ISO 8601, in the site's zone where there is no offset. A date as the end takes in that whole day."""
+    times = []
+    for key, text in (("from", start), ("to", end)):
+        try:
+            # The plus sign of an offset arrives as a space where a query was not escaped.
+            written = re.sub(r"(?<=:\d\d)(\.\d+)? (?=\d\d:?\d\d$)", r"\1+", (text or "").strip())
+            time = to_utc(written, site.zone_info) if written else None
+            if time and key == "to" and len(written) <= 10:
+                time = (
+                    to_utc(date.fromisoformat(written) + timedelta(days=1), site.zone_info)
+                    - timedelta.resolution
+                )
+        except ValueError as error:
+            raise InputError(key, str(error)) from None
+        times.append(time)
+    return times[0], times[1]
+
+
+def instrument_named(site: Site, name: str) -> str:
+    if found := next((own for own in site.measured if own.casefold() == name.strip().casefold()), None):
+        return found
+    raise NotFound("instrument", f'the site has none called "{shorten(name)}".', suggest(name, site.measured))
+
+
+def decide(db: Db, site_id: str, decision: Decision, excluded: bool, who: str) -> Changes:
+    """It also holds for readings that arrive later with a time in its period."""
+    site = with_remembered(db, lock_site(db, site_id).site)
+    name, quantity = (
+        instrument_named(site, decision.instrument),
+        decision.quantity and str(decision.quantity.base),
+    )
+    start, end = period(site, decision.start, decision.end or decision.start)
+    covered = load_histories(db, site_id, instruments=[name], quantity=quantity, start=start, end=end)
+    depth = decision.depth
+    if not (start and end and any(depth is None or abs(history.depth - depth) < 1e-3 for history in covered)):
+        raise NotFound(f'instrument "{name}"', "it has no such reading.", "Check the times and the depth.")
+    db.execute(
+        """INSERT INTO reading_decisions
+           (site, instrument, quantity, depth, first_time, last_time, excluded, reason, author)
+           VALUES (%s, %s, %s, %s, %s, %s, %s, %s, %s)""",
+        [site_id, name, quantity, depth, start, end, excluded, decision.reason, who],
+    )
+    wiring = Wiring(site, load_channels(db, site_id))
+    changes = recompute(db, wiring, {name: (microseconds(start), microseconds(end))})
+    action = "reading.excluded" if excluded else "reading.restored"
+    details = {"from": start, "to": end, "quantity": quantity, "depth": depth} | changes.counts
+    record(db, who, action, site_id=site_id, subject=name, reason=decision.reason, details=details)
+    announce(db, site, changes)
+    return changes

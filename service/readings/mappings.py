@@ -1,0 +1,42 @@
+"""List a site's channels, and say whose readings each one holds."""
+
+from ingest.matching import Matcher
+from models.errors import InputError, shorten, suggest
+from models.reduction_checks import unfit_mapping
+from models.sources import ChannelMap
+from service.readings.raw import load_channels
+from service.readings.remembered import forget, remember, with_remembered
+from service.readings.report import ChannelState, channel_state
+from service.readings.revising import follow_change
+from service.readings.writing import Changes
+from service.sites.revisions import load_site, lock_site
+from service.store.database import Db
+
+
+def list_channels(db: Db, site_id: str) -> list[ChannelState]:
+    """Those that hold values. One with a `problem` gives no readings until it is mapped."""
+    matcher = Matcher(with_remembered(db, load_site(db, site_id).site))
+    query = "SELECT id, sum(count) FROM channels JOIN raw_values ON channel = id WHERE site = %s GROUP BY id"
+    counts = {row["id"]: row["sum"] for row in db.execute(query, [site_id])}
+    channels = load_channels(db, site_id)
+    return [channel_state(channels[n], matcher(channels[n]), counts[n]) for n in sorted(counts)]
+
+
+def map_channel(db: Db, site_id: str, mapping: ChannelMap, who: str, reason: str = "") -> Changes:
+    """Remembers the mapping, and reduces the values that were kept."""
+    site, place = lock_site(db, site_id).site, f'channel "{shorten(mapping.name)}"'
+    if mapping.instrument is not None and mapping.instrument not in site.measured:
+        cause = f'the site has no instrument "{mapping.instrument}".'
+        raise InputError(place, cause, suggest(mapping.instrument, site.measured))
+    if cause := unfit_mapping(site, mapping):
+        raise InputError(place, cause)
+    old = with_remembered(db, site)
+    remember(db, site, mapping)
+    return follow_change(db, old, with_remembered(db, site), who, reason)
+
+
+def unmap_channel(db: Db, site_id: str, name: str, who: str, reason: str = "") -> Changes:
+    site = lock_site(db, site_id).site
+    old = with_remembered(db, site)
+    forget(db, site, "channels", name)
+    return follow_change(db, old, with_remembered(db, site), who, reason)

@@ -1,0 +1,123 @@
+from typing import Annotated
+
+from fastapi import APIRouter, HTTPException, Query, Response
+from fastapi.responses import StreamingResponse
+from pydantic import BaseModel, Field
+
+from ingest.exports.table import profiles_csv
+from ingest.limits import MAX_BYTES
+from models.schema import Name
+from models.sources import Settings
+from service.access import Engineer, Logger, Viewer
+from service.readings.decisions import Decision, decide, instrument_named, period
+from service.readings.exports import Format, Selection, export
+from service.readings.imports import import_file
+from service.readings.profiles import load_profiles
+from service.readings.report import ImportReport
+from service.sites.revisions import load_site
+from service.store.database import Store
+from service.web.requests import AppStore, file_body, raw_body
+
+router = APIRouter(prefix="/api/v1/sites/{site_id}", tags=["readings"])
+
+_CSV = "text/csv; charset=utf-8"
+_MEDIA_TYPES = {
+    "csv": _CSV,
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "ags": "text/plain; charset=utf-8",
+}
+Chosen = Annotated[Selection, Query()]
+
+
+class Upload(Settings):
+    name: str = Field("upload", min_length=1, max_length=255, description="The file's name.")
+    source: Name | None = Field(
+        None, description="Whose settings to use. Those given with it are remembered."
+    )
+    preview: bool = Field(False, description="Report what would happen, and store nothing.")
+    probe_constant: float | None = Field(None, gt=0)
+
+
+class Recomputed(BaseModel):
+    """How many stored readings are new or changed, and how many are gone."""
+
+    changed: int
+    removed: int
+
+
+@router.post("/readings", openapi_extra=file_body("Any file that `plomada read` takes, or JSON."))
+def post_readings(
+    site_id: str,
+    actor: Logger,
+    upload: Annotated[Upload, Query()],
+    content: Annotated[bytes, raw_body(MAX_BYTES)],
+    store: AppStore,
+) -> ImportReport:
+    """Store a file whole, and check its readings against the triggers. Sending it again changes nothing."""
+    settings, engineer = upload.over(), actor.may("engineer", site_id)
+    if not engineer and (upload.preview or (upload.source and settings != Settings())):
+        raise HTTPException(403, "A preview, or new settings for a source, need the role engineer.")
+    with store.transaction() as db:
+        report = import_file(
+            db, site_id, upload.name, content, actor.name, settings, upload.source, upload.preview
+        )
+    # A logger's token may send readings, and may not see any.
+    return report if engineer else report.model_copy(update={"sample": []})
+
+
+@router.get("/readings.csv", response_class=Response)
+def get_readings_csv(site_id: str, actor: Viewer, store: AppStore, selection: Chosen) -> Response:
+    """The readings table. Flagged readings are in it, and excluded ones are not."""
+    return _exported(store, site_id, "csv", selection)
+
+
+@router.get("/readings.xlsx", response_class=Response)
+def get_readings_workbook(site_id: str, actor: Viewer, store: AppStore, selection: Chosen) -> Response:
+    """The readings table as an Excel workbook, with discharges and flags."""
+    return _exported(store, site_id, "xlsx", selection)
+
+
+@router.get("/readings.ags", response_class=Response)
+def get_readings_ags4(site_id: str, actor: Viewer, store: AppStore, selection: Chosen) -> Response:
+    """The readings as AGS4 monitoring groups."""
+    return _exported(store, site_id, "ags", selection)
+
+
+@router.get("/profiles.csv", response_class=Response)
+def get_profiles(
+    site_id: str,
+    actor: Viewer,
+    store: AppStore,
+    instrument: str,
+    start: Annotated[str | None, Query(alias="from")] = None,
+    end: Annotated[str | None, Query(alias="to")] = None,
+) -> Response:
+    """A casing's cumulative and incremental profiles and its checksums, in mm."""
+    with store.transaction() as db:
+        site = load_site(db, site_id).site
+        first, last = period(site, start, end)
+        profiles = load_profiles(db, site_id, instrument_named(site, instrument))
+    times = profiles["time"]
+    wanted = profiles[times.between(first or times.min(), last or times.max())]
+    return Response(profiles_csv(wanted, site.zone_info), media_type=_CSV)
+
+
+@router.post("/readings/exclude")
+def exclude_readings(site_id: str, actor: Engineer, store: AppStore, decision: Decision) -> Recomputed:
+    """Keep readings out of back-analyses, triggers and exports. They are not deleted."""
+    with store.transaction() as db:
+        return Recomputed(**decide(db, site_id, decision, True, actor.name).counts)
+
+
+@router.post("/readings/restore")
+def restore_readings(site_id: str, actor: Engineer, store: AppStore, decision: Decision) -> Recomputed:
+    """Take readings as sound, whether they were excluded or flagged."""
+    with store.transaction() as db:
+        return Recomputed(**decide(db, site_id, decision, False, actor.name).counts)
+
+
+def _exported(store: Store, site_id: str, kind: Format, selection: Selection) -> Response:
+    with store.transaction() as db:
+        content = export(db, site_id, kind, selection)
+    headers = {"Content-Disposition": f'attachment; filename="{site_id}-readings.{kind}"'}
+    return StreamingResponse(content, headers=headers, media_type=_MEDIA_TYPES[kind])

@@ -1,0 +1,51 @@
+"""Imports with nobody to answer for them: from a watched folder or from MQTT."""
+
+import logging
+
+import psycopg
+
+from ingest.reading import settings_for
+from models.errors import InputError
+from models.sources import Settings
+from service.readings.imports import import_file
+from service.readings.originals import imports_of, save_original, save_report, written
+from service.readings.remembered import with_remembered
+from service.readings.report import ImportReport
+from service.sites.revisions import load_site
+from service.store.database import Store
+
+log = logging.getLogger(__name__)
+
+
+def import_unattended(
+    store: Store, site_id: str, name: str, content: bytes, who: str, final: bool = True
+) -> None:
+    """Bad rows are skipped, and a file that is refused is kept with the reason, in the list of imports.
+
+    Bytes that have come before are passed over, even if their import was undone. A file that is not `final`
+    may be half written, so its refusal is not worth keeping.
+    """
+    with store.transaction() as db:
+        stored = load_site(db, site_id)
+        sources = with_remembered(db, stored.site).sources
+        settings = settings_for(name, Settings(), sources).over(Settings(bad_rows="skip"))
+        if any(
+            not i.report.error or i.settings == written(settings) for i in imports_of(db, site_id, content)
+        ):
+            return
+        try:
+            with db.transaction():
+                import_file(db, site_id, name, content, who, settings)
+            return
+        except psycopg.OperationalError:
+            raise
+        except InputError as error:
+            cause = str(error)
+        except Exception:
+            # One file that cannot be taken must not hold up all that come after it.
+            log.exception("%r could not be imported.", name)
+            cause = "Plomada failed on this file. Its log has the details."
+        if final:
+            log.warning("A file for the site %s was refused: %r", site_id, cause)
+            import_id = save_original(db, stored, name, content, settings, who)
+            save_report(db, ImportReport(id=import_id, name=name, error=cause))
