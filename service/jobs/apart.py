@@ -13,7 +13,7 @@ from typing import TypeVar, cast
 
 T = TypeVar("T")
 
-_NICENESS = 10
+_NICENESS = 5  # A quarter of a contested core. Much less would starve a fit on a busy machine.
 _SECONDS_BETWEEN_CHECKS = 0.5
 
 

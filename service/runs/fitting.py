@@ -39,10 +39,11 @@ def fit(address: str, attempt: attempts.Attempt) -> None:
 
 class _Progress:
     def __init__(self, store: Store, attempt: attempts.Attempt) -> None:
-        self._store, self._attempt, self._next = store, attempt, 0.0
+        self._store, self._attempt, self._share, self._next = store, attempt, 0.0, 0.0
 
     def __call__(self, share: float, step: str) -> None:
+        self._share = max(self._share, float(share))
         if time.monotonic() >= self._next:
             with suppress(psycopg.OperationalError), self._store.transaction(patience=1) as db:
-                attempts.report(db, self._attempt, float(share), step)
+                attempts.report(db, self._attempt, self._share, step)
             self._next = time.monotonic() + _SECONDS_BETWEEN_REPORTS

@@ -24,12 +24,12 @@ class Store:
 
     def __init__(self, address: str) -> None:
         try:
-            settings: dict[str, Any] = _DEFAULTS | conninfo_to_dict(address)
+            settings: dict[str, Any] = _DEFAULTS | conninfo_to_dict(address) | {"client_encoding": "UTF8"}
         except psycopg.ProgrammingError:
             # The library's message would quote the password.
             remedy = "Write it like postgresql://user:password@host:5432/database."
             raise InputError("PLOMADA_DATABASE_URL", "this is not a PostgreSQL address.", remedy) from None
-        self.address = make_conninfo(**settings, client_encoding="UTF8")
+        self.address = make_conninfo(**settings)
         self._pool: ConnectionPool[Db] = ConnectionPool(
             self.address,
             kwargs={"row_factory": dict_row, "autocommit": True},

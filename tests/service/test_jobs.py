@@ -95,7 +95,7 @@ def test_a_listener_hears_only_what_commits_and_is_told_of_a_gap(store):
 
 
 def test_work_apart_runs_at_lower_priority():
-    assert call_apart(partial(os.nice, 0)) == min(os.nice(0) + 10, 19)
+    assert call_apart(partial(os.nice, 0)) == min(os.nice(0) + 5, 19)
 
 
 def test_work_apart_may_print_fail_die_or_be_abandoned():
