@@ -67,6 +67,7 @@ class Cluster:
             stale.unlink(missing_ok=True)
         socket = f'"{self.runtime / "socket"}"'
         options = ["-h", "", "-p", "5432", "-k", socket, "-c", "unix_socket_permissions=0700"]
+        options += ["-c", "log_checkpoints=off"]  # Nothing rotates the log.
         return self._launch(programs / "postgres", options, self.data, alive)
 
     def failure(self, cause: str) -> InputError:

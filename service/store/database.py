@@ -48,6 +48,9 @@ class Store:
         except (psycopg.OperationalError, psycopg.errors.InsufficientPrivilege) as error:
             remedy = "Check PLOMADA_DATABASE_URL, that the server runs, and that the user may create tables."
             raise InputError("the database", f"{str(error).splitlines()[0]}.", remedy) from None
+        except (psycopg.errors.DuplicateTable, psycopg.errors.DuplicateObject) as error:
+            remedy = "Give Plomada an empty database of its own. This one was left as it is."
+            raise InputError("the database", f"{error.diag.message_primary}.", remedy) from None
         self._pool.open()
         return self
 

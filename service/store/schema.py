@@ -11,12 +11,13 @@ from models.errors import InputError
 MIGRATIONS = Path(__file__).with_name("migrations")
 
 _LEDGER = """
-CREATE TABLE migrations (
+CREATE TABLE plomada_migrations (
     owner text NOT NULL,
     name text NOT NULL,
     applied_at timestamptz NOT NULL DEFAULT now(),
     PRIMARY KEY (owner, name)
 )"""
+_ENTRY = "INSERT INTO plomada_migrations (owner, name) VALUES (%s, %s)"
 
 
 def migrate(db: psycopg.Connection[DictRow]) -> None:
@@ -29,17 +30,17 @@ def migrate(db: psycopg.Connection[DictRow]) -> None:
     }
     with db.transaction():
         db.execute("SELECT pg_advisory_xact_lock(hashtextextended('plomada migrations', 0))")
-        if not db.execute("SELECT WHERE to_regclass('migrations') IS NOT NULL").rowcount:
+        if not db.execute("SELECT WHERE to_regclass('plomada_migrations') IS NOT NULL").rowcount:
             db.execute(_LEDGER)
             db.execute((queue / "schema.sql").read_bytes())
             for key in files:
                 if key[0] == "procrastinate":
-                    db.execute("INSERT INTO migrations (owner, name) VALUES (%s, %s)", key)
-        applied = {(row["owner"], row["name"]) for row in db.execute("SELECT owner, name FROM migrations")}
+                    db.execute(_ENTRY, key)
+        applied = {(row["owner"], row["name"]) for row in db.execute("SELECT * FROM plomada_migrations")}
         if unknown := applied - files.keys():
             cause = f"a newer release of Plomada has changed it (migration {max(unknown)[1]})."
             raise InputError("the database", cause, "Upgrade Plomada. The database was left as it is.")
         for key, file in files.items():
             if key not in applied:
                 db.execute(file.read_bytes())
-                db.execute("INSERT INTO migrations (owner, name) VALUES (%s, %s)", key)
+                db.execute(_ENTRY, key)

@@ -29,7 +29,9 @@ def next_release(tmp_path, monkeypatch):
 def test_processes_that_start_together_migrate_once(empty_database):
     with ThreadPoolExecutor() as pool:
         list(pool.map(open_and_close, [empty_database] * 4))
-    applied = query(empty_database, "SELECT name FROM migrations WHERE owner = 'plomada' ORDER BY name")
+    applied = query(
+        empty_database, "SELECT name FROM plomada_migrations WHERE owner = 'plomada' ORDER BY name"
+    )
     assert [name for (name,) in applied] == sorted(file.stem for file in schema.MIGRATIONS.iterdir())
 
 
@@ -49,6 +51,16 @@ def test_a_newer_database_is_refused_untouched(database, next_release):
     with pytest.raises(InputError, match=r"newer release.*999_newer"):
         open_and_close(database)
     assert query(database, "SELECT to_regclass('newer')::text, to_regclass('other')") == [("newer", None)]
+
+
+def test_another_programs_database_is_refused_untouched(empty_database):
+    with psycopg.connect(empty_database) as db:
+        db.execute("CREATE TABLE sites (n int)")
+    with pytest.raises(InputError, match=r'"sites" already exists'):
+        open_and_close(empty_database)
+    assert query(empty_database, "SELECT tablename FROM pg_tables WHERE schemaname = 'public'") == [
+        ("sites",)
+    ]
 
 
 def test_readings_could_become_a_hypertable(database):
