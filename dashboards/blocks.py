@@ -36,7 +36,8 @@ class Heading:
 @dataclass(frozen=True)
 class Paragraph:
     text: str
-    style: Literal["plain", "note", "good", "amber", "red", "quiet"] = "plain"
+    style: str = "plain"
+    """Or "note", or a key of `SIGNS` for a verdict."""
     kind: Literal["paragraph"] = "paragraph"
 
 

@@ -11,6 +11,7 @@ from dashboards.blocks import (
     Bullets,
     Cell,
     Charts,
+    Facts,
     Paragraph,
     Table,
     moment_cell,
@@ -26,6 +27,7 @@ from models.quantities import Quantity
 from models.site import Site
 from models.units import size_of
 
+_MOST_CROSSINGS = 4
 WORTH_TELLING = 0.05
 """A smaller chance of passing a limit is left out of the conclusions."""
 
@@ -73,6 +75,32 @@ def crossing_in_words(site: Site, crossing: Crossing, w: Wording) -> str:
     return w("{name} may pass {level} ({trigger}, {limit}) from {date} on; chance {chance}.", **values)
 
 
+def conclusions(site: Site, summary: Summary, w: Wording) -> list[str]:
+    """The run's own statements but its verdict, and then the limits that it expects to be passed."""
+    soon = coming(summary.crossings) if summary.verdict == "passed" else []
+    told = [crossing_in_words(site, crossing, w) for crossing in soon[:_MOST_CROSSINGS]]
+    if len(soon) > _MOST_CROSSINGS:
+        told.append(w("{count} more limits may be passed later.", count=len(soon) - _MOST_CROSSINGS))
+    said = [one for one in summary.statements if not one.code.startswith("verdict_")]
+    return [*map(w.statement, said), *told]
+
+
+def headline(summary: Summary, w: Wording) -> list[Block]:
+    if summary.verdict == "no result":
+        return []
+
+    def tally(flags: list[bool]) -> str:
+        return w("{count} of {total}", count=sum(flags), total=len(flags))
+
+    pairs = [
+        (w("Readings"), str(summary.readings)),
+        (w("Checks passed"), tally([check.passed for check in summary.checks])),
+        (w("Parameters determined"), tally([p.determined for p in summary.parameters.values()])),
+        (w("Series explained"), tally([fit.explained for fit in summary.series])),
+    ]
+    return [Facts(pairs, large=True)]
+
+
 def crossings_table(site: Site, crossings: list[Crossing], w: Wording) -> Table:
     soon = coming(crossings)
     rest = sorted((c for c in crossings if c not in soon), key=lambda c: (not c.already_passed, -c.chance))
@@ -111,8 +139,6 @@ def parameters(summary: Summary, w: Wording) -> list[Block]:
     rows, remarks, sampled = [], [], []
     for name, p in summary.parameters.items():
         rows.append([*_estimate_cells(name, p, w), verdict_cell(p.determined, w("yes"), w("no"), "quiet")])
-        if p.softer:
-            remarks.append(w("{name} is much softer than designed.", name=name))
         if p.confounded_with:
             others = ", ".join(p.confounded_with)
             remarks.append(
@@ -124,10 +150,7 @@ def parameters(summary: Summary, w: Wording) -> list[Block]:
             sampled.append(_estimate_cells(name, p.sampled, w))
     columns = [*_estimate_columns(w), w("Determined"), *([] if summary.plain else [w("Narrowed")])]
     note = w("Low and high bound the 90 % interval. A value that is not determined is still an assumption.")
-    if summary.chosen_automatically:
-        note += " " + w(
-            "The parameters were chosen automatically, as those that the readings are sensitive to."
-        )
+
     derived = [_estimate_cells(name, estimate, w) for name, estimate in summary.derived.items()]
     chart = Charts([parameters_chart(summary, w)] if rows else [], 1)
     return [

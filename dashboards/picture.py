@@ -3,7 +3,8 @@
 import pandas as pd
 
 from dashboards.charts.figures import draw
-from dashboards.charts.history import Series, history_chart
+from dashboards.charts.history import history_chart
+from dashboards.series import Series
 from dashboards.wording import Wording
 from models.quantities import Quantity
 from models.readings import KEY

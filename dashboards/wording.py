@@ -57,13 +57,13 @@ class Wording:
             phrase = catalogue("phrases").get(phrase, phrase)
         return phrase.replace(" %", "\u00a0%").format(**values)
 
-    def term(self, key: object) -> str:
+    def term(self, key: object, context: str = "") -> str:
         """A word from a fixed list, such as a quantity or a state. Any other word is the user's own."""
-        pair = catalogue("terms").get(str(key))
+        pair = catalogue("terms").get(f"{context} {key}".lstrip())
         return str(key) if pair is None else str(pair[self.language == "es"])
 
-    def title(self, key: object) -> str:
-        word = self.term(key)
+    def title(self, key: object, context: str = "") -> str:
+        word = self.term(key, context)
         return word[:1].upper() + word[1:]
 
     def statement(self, said: Statement) -> str:

@@ -1,6 +1,6 @@
 """One instrument against time: readings, design curve, forecast band and triggers."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -22,6 +22,7 @@ from dashboards.charts.marks import (
     joined,
     spanning,
 )
+from dashboards.series import Series, at_depth, depth_in_words, worst_depth
 from dashboards.wording import Wording
 from models.arrays import Array, Index
 from models.quantities import Quantity
@@ -34,20 +35,6 @@ _CURVE_POINTS = 8
 """A forecast for fewer times than this is drawn as bars, since lines between them would mislead."""
 
 
-@dataclass(frozen=True)
-class Series:
-    """All that is known of one instrument or well. Each frame holds its rows alone."""
-
-    site: Site
-    name: str
-    readings: pd.DataFrame
-    """In any terms, with a column `flag` where they were screened."""
-    design: pd.DataFrame
-    """A request with `design`."""
-    forecast: pd.DataFrame
-    """A request with `median`, `low` and `high`; in a what-if, with the present plan's beside them."""
-
-
 def thinned(times: Array, values: Array, buckets: int = BUCKETS) -> Index:
     """The rows to draw, in order: the ends, and the least and the greatest of each bucket of time."""
     if len(times) <= 2 * buckets:
@@ -58,43 +45,6 @@ def thinned(times: Array, values: Array, buckets: int = BUCKETS) -> Index:
     return np.asarray(kept[np.argsort(times[kept], kind="stable")], dtype=np.intp)
 
 
-def sound(readings: pd.DataFrame) -> pd.DataFrame:
-    return readings[readings["flag"] == ""] if "flag" in readings else readings
-
-
-def having(frame: pd.DataFrame, quantity: Quantity, column: str) -> pd.DataFrame:
-    """The rows of a quantity's base that have a value in a column, which the frame may lack."""
-    if column not in frame:
-        return frame[:0]
-    return frame[(frame["quantity"] == quantity.base) & frame[column].notna()]
-
-
-def worst_depth(series: Series, quantity: Quantity) -> float | None:
-    """Where along a casing the last survey, or else the design, moves most. None for other instruments."""
-    for frame, column in ((sound(series.readings), "value"), (series.design, "design")):
-        rows = having(frame, quantity, column).dropna(subset="depth")
-        if len(rows):
-            last = rows[rows["time"] == rows["time"].max()]
-            return float(last["depth"].iloc[int(last[column].abs().argmax())])
-    return None
-
-
-def at_depth(
-    frame: pd.DataFrame, quantity: Quantity, depth: float | None, column: str
-) -> tuple[pd.Series, Array]:
-    """The times and values of one curve, interpolated in depth along a casing."""
-    rows = having(frame, quantity, column)
-    if rows.empty:
-        return rows["time"], np.empty(0)
-    if depth is not None and rows["depth"].notna().any():
-        table = rows.pivot_table(index="depth", columns="time", values=column)
-        table = table.reindex(table.index.union([depth])).interpolate("index", limit_area="inside")
-        found = table.loc[depth].dropna()
-        return found.index.to_series(), found.to_numpy(dtype=float)
-    rows = rows.sort_values("time")
-    return rows["time"], rows[column].to_numpy(dtype=float)
-
-
 def history_chart(
     series: Series,
     quantity: Quantity,
@@ -103,6 +53,7 @@ def history_chart(
     depth: float | None = None,
     window: tuple[datetime, datetime] | None = None,
     now: datetime | None = None,
+    digging: bool = True,
 ) -> Chart:
     """Without a `depth`, a casing is shown where it moves most. Without a `window`, the whole job."""
     site, size = series.site, w.size(quantity)
@@ -133,9 +84,13 @@ def history_chart(
     y = spanning(f"{w.title(quantity)} ({w.unit(quantity)})", *seen, least=least / size, pad=0.09)
     if quantity in (Quantity.DRAWDOWN, Quantity.WATER_DEPTH, Quantity.SETTLEMENT):
         y = replace(y, start=y.end, end=y.start)
-    place = "" if depth is None else " " + w("at {depth}", depth=w.amount(depth, "length"))
-    marks = [*_digging(site, w, y), *limit_marks(limits, x), *marks, *now_marks(now, y, w)]
-    return Chart(f"{series.name} · {w.term(quantity)}{place}", x, y, marks)
+    marks = [
+        *(_digging(site, w, y) if digging else ()),
+        *limit_marks(limits, x),
+        *marks,
+        *now_marks(now, y, w),
+    ]
+    return Chart(f"{series.name} · {w.term(quantity)}{depth_in_words(depth, w)}", x, y, marks)
 
 
 def _within(mark: Mark, x: Axis) -> Array:
@@ -165,6 +120,7 @@ def _forecast_marks(
 def _reading_marks(series: Series, quantity: Quantity, depth: float | None, w: Wording) -> list[Mark]:
     rows = series.readings if depth is None else series.readings[np.isclose(series.readings["depth"], depth)]
     rows = in_terms_of(series.site, rows, quantity)
+    rows = rows[rows["flag"] != "future"] if "flag" in rows else rows
     flags = rows["flag"] if "flag" in rows else pd.Series("", index=rows.index)
     marks = []
     for chosen, style in (

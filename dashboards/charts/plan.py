@@ -1,8 +1,9 @@
 """The site from above on one date: sectors, wells, instruments, contours and displacement vectors."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from typing import Literal
 
 import numpy as np
 import shapely
@@ -19,13 +20,16 @@ from dashboards.charts.marks import (
     joined,
     spanning,
 )
+from dashboards.status import SEVERITY
 from dashboards.wording import Wording
 from models.arrays import Array
 from models.earthworks import cells_of
 from models.site import Site
 
-_MOST_LABELS = 80
-_PLACES = ((8, 8), (8, -8), (-8, 8), (-8, -8), (8, 20), (-8, -20))
+_MOST_LABELS, _TALLEST = 80, 640
+_LETTER = 5.8
+_ALIGN: dict[int, Literal["left", "center", "right"]] = {1: "left", 0: "center", -1: "right"}
+_PLACES = ((9, 0), (-9, 0), (0, 12), (0, -12), (6, 10), (6, -10), (-6, 10), (-6, -10))
 """Where a label may stand from its point, in pixels, best first."""
 
 
@@ -38,6 +42,8 @@ class Overlay:
     links: Mapping[str, str] = field(default_factory=dict)
     vectors: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     """Horizontal movement along x and y, in metres."""
+    stopped: Set[str] = frozenset()
+    """Wells whose meters read no flow."""
     contours: list[Mark] = field(default_factory=list)
 
 
@@ -52,10 +58,9 @@ def extent(site: Site) -> tuple[float, float, float, float]:
     return low[0] - margin, low[1] - margin, high[0] + margin, high[1] + margin
 
 
-def running_wells(site: Site, moment: datetime) -> set[str]:
-    """As the works are logged: a pump that has failed unnoticed still counts."""
+def running_wells(site: Site, moment: datetime, overlay: Overlay) -> set[str]:
     on = (k for k in site.works if k.begins <= moment and (k.finishes is None or moment < k.finishes))
-    return {name for work in on for name in work.wells or ()}
+    return {name for work in on for name in work.wells or () if name not in overlay.stopped}
 
 
 def plan_chart(site: Site, moment: datetime, overlay: Overlay, w: Wording, width: int = 700) -> Chart:
@@ -68,7 +73,7 @@ def plan_chart(site: Site, moment: datetime, overlay: Overlay, w: Wording, width
     east, north = np.reshape(piles, (-1, 2)).T / size
     marks.append(Mark("points", east, north, GREY, w("Piles"), 2.5))
     marks += _vectors(places, overlay.vectors, 0.08 * (right - left), w)
-    running, wells = running_wells(site, moment), [well.name for well in site.wells]
+    running, wells = running_wells(site, moment, overlay), [well.name for well in site.wells]
     for on, label in ((True, w("Well on")), (False, w("Well off"))):
         style = Mark("points", [], [], BLUE, label, 12, marker="diamond", hollow=not on)
         marks.append(_points({n: places[n] for n in wells if (n in running) == on}, overlay, style))
@@ -77,10 +82,12 @@ def plan_chart(site: Site, moment: datetime, overlay: Overlay, w: Wording, width
     }
     marks += status_marks(troubled, overlay, w)
     urgent = sorted(
-        places, key=lambda n: (overlay.tones.get(n, "good") == "good", n not in overlay.values, n in wells)
+        places,
+        key=lambda n: (SEVERITY.index(overlay.tones.get(n, "good")), n not in overlay.values, n in wells),
     )
     texts = {n: f"{n} {overlay.values.get(n, '')}".strip() for n in urgent[:_MOST_LABELS]}
-    marks += name_marks(texts, places, np.full(2, width / (right - left)))
+    scale = min(width / (right - left), _TALLEST / (top - bottom))
+    marks += name_marks(texts, places, np.full(2, scale), marks)
     unit = w.unit("length")
     x, y = spanning(f"x ({unit})", [left, right], pad=0), spanning(f"y ({unit})", [bottom, top], pad=0)
     aspect = float(np.clip((top - bottom) / (right - left), 0.4, 0.68))
@@ -153,30 +160,39 @@ def _vectors(
     return [Mark("line", *joined(arrows), PURPLE, label, 2)]
 
 
-def name_marks(texts: Mapping[str, str], places: Mapping[str, Array], pixels: Array) -> list[Mark]:
-    """Labels beside their points, most urgent first. One that finds no free place is left out.
+def name_marks(
+    texts: Mapping[str, str], places: Mapping[str, Array], pixels: Array, drawn: list[Mark]
+) -> list[Mark]:
+    """Labels beside their points, clear of the text already `drawn`. One that finds no place is left out.
 
-    `pixels` is how many of them one unit of each axis takes.
+    `texts` has the most urgent first. `pixels` is how many of them one unit of each axis takes.
     """
-    dots = [shapely.box(*(place * pixels - 4), *(place * pixels + 4)) for place in places.values()]
-    taken, chosen = list(dots), {place: list[str]() for place in _PLACES}
-    for name, text in texts.items():
-        for right, up in _PLACES:
-            x, y = places[name] * pixels + (right, up)
-            room = shapely.box(x, y - 5.5, x + np.sign(right) * 6.2 * len(text), y + 5.5)
-            if not shapely.intersects(room, np.array(taken, dtype=object)).any():
-                taken.append(room)
-                chosen[right, up].append(name)
-                break
-    return [
-        Mark(
-            "text",
-            [places[name][0] for name in names],
-            [places[name][1] for name in names],
-            size=11,
-            texts=[texts[name] for name in names],
-            align="left" if offset[0] > 0 else "right",
-            offset=offset,
+
+    def room(place: Array, text: str, offset: tuple[float, float], align: str) -> shapely.Polygon:
+        (x, y), length = place * pixels + offset, _LETTER * len(text)
+        left = x - length * {"left": 0, "center": 0.5, "right": 1}[align]
+        return shapely.box(float(left), float(y - 5), float(left + length), float(y + 5))
+
+    taken = [shapely.box(*(place * pixels - 4), *(place * pixels + 4)) for place in places.values()]
+    for mark in (mark for mark in drawn if mark.kind == "text"):
+        taken += [
+            room(np.array(at), text, mark.offset, mark.align)
+            for *at, text in zip(mark.x, mark.y, mark.texts, strict=True)
+        ]
+    chosen: dict[tuple[int, int], list[str]] = {offset: [] for offset in _PLACES}
+    for rank, (name, text) in enumerate(texts.items()):
+        rooms = {offset: room(places[name], text, offset, _ALIGN[np.sign(offset[0])]) for offset in _PLACES}
+        others = np.array(taken, dtype=object)
+        clashes = {offset: shapely.intersects(box, others).sum() for offset, box in rooms.items()}
+        best = min(_PLACES, key=clashes.__getitem__)
+        if not clashes[best] or rank == 0:
+            taken.append(rooms[best])
+            chosen[best].append(name)
+    marks = []
+    for offset, names in chosen.items():
+        x, y = np.reshape([places[name] for name in names], (-1, 2)).T
+        words = [texts[name] for name in names]
+        marks.append(
+            Mark("text", x, y, size=11, texts=words, align=_ALIGN[np.sign(offset[0])], offset=offset)
         )
-        for offset, names in chosen.items()
-    ]
+    return marks

@@ -5,7 +5,6 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
-from dashboards.charts.history import Series, at_depth, having, sound
 from dashboards.charts.limits import limits_of, profile_limit_marks
 from dashboards.charts.marks import (
     BLUE,
@@ -20,6 +19,7 @@ from dashboards.charts.marks import (
     joined,
     spanning,
 )
+from dashboards.series import Series, at_depth, having, sound
 from dashboards.wording import Wording
 from models.arrays import Array
 from models.instruments import Instrument
@@ -46,10 +46,9 @@ def profile_chart(
     quantity: Quantity,
     w: Wording,
     *,
-    survey: datetime | None = None,
     incremental: bool = False,
 ) -> Chart:
-    """One survey (the last, by default) against the prediction for its day, with earlier ones behind it."""
+    """The last survey against the prediction for its day, with earlier ones behind it."""
     size, length = w.size(quantity), w.size("length")
 
     def shown(depths: Array, values: Array) -> tuple[Array, Array]:
@@ -61,7 +60,7 @@ def profile_chart(
         return shown(rows["depth"].to_numpy(), rows["value"].to_numpy())
 
     rows = series.readings[series.readings["quantity"] == quantity].sort_values(["time", "depth"])
-    times = list(rows.loc[rows["time"] <= (survey or rows["time"].max()), "time"].unique())
+    times = list(rows["time"].unique())
     moment = times[-1] if times else series.design["time"].max()
     picked = (
         sorted({times[i] for i in np.linspace(0, len(times) - 2, _EARLIER_SURVEYS, dtype=int)})
@@ -143,11 +142,19 @@ def trace_chart(series: Series, casing: Instrument, depth: float | None, w: Word
 
 
 def checksum_chart(series: Series, checksums: pd.DataFrame, w: Wording) -> Chart:
-    """`checksums` has one survey's `depth`, and `a` and `b` in SI."""
+    """`checksums` has one survey's `depth`, and `checksum_a` and `checksum_b` in SI."""
     depths, size = checksums["depth"].to_numpy() / w.size("length"), w.size("movement")
     marks = [
-        Mark("points", checksums["a"].to_numpy() / size, depths, INK, w("A axis"), 5),
-        Mark("points", checksums["b"].to_numpy() / size, depths, BLUE, w("B axis"), 6, marker="triangle"),
+        Mark("points", checksums["checksum_a"].to_numpy() / size, depths, INK, w("A axis"), 5),
+        Mark(
+            "points",
+            checksums["checksum_b"].to_numpy() / size,
+            depths,
+            BLUE,
+            w("B axis"),
+            6,
+            marker="triangle",
+        ),
     ]
     x = spanning(w.unit("movement"), [0], *(mark.x for mark in marks), least=0.0005 / size)
     return Chart(f"{series.name} · {w('checksums')}", x, _depth_axis(series, w), marks, _ASPECT)

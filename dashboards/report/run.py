@@ -6,17 +6,16 @@ import pandas as pd
 
 from backanalysis.results import Run, Summary
 from dashboards import findings
-from dashboards.blocks import Block, Bullets, Charts, Facts, Heading, section
+from dashboards.blocks import Bullets, Charts, Heading, section
 from dashboards.charts.estimates import residual_charts
 from dashboards.charts.plan import Overlay, plan_chart
 from dashboards.report.basis import assumptions, to_repeat
-from dashboards.report.instruments import against_predictions, split_by_instrument
+from dashboards.report.instruments import against_predictions
 from dashboards.report.pdf import to_pdf
+from dashboards.series import split_by_instrument
 from dashboards.wording import Wording
 from models.readings import KEY
 from models.site import Site
-
-_MOST_CROSSINGS = 4
 
 
 def run_report(
@@ -30,9 +29,9 @@ def run_report(
     plan = [plan_chart(site, moment, Overlay(), w)] if moment and site.zones else []
     blocks = [
         findings.verdict(summary, w),
-        *_headline(summary, w),
+        *findings.headline(summary, w),
         Heading(w("Conclusions")),
-        Bullets(conclusions(site, summary, w)),
+        Bullets(findings.conclusions(site, summary, w)),
         *findings.cautions(summary, w),
         *findings.parameters(summary, w),
         *findings.checklist(summary, w),
@@ -64,28 +63,3 @@ def needing_attention(summary: Summary) -> list[str]:
     passed = [crossing.instrument for crossing in summary.crossings if crossing.already_passed]
     soon = [crossing.instrument for crossing in findings.coming(summary.crossings)]
     return [*passed, *soon, *(fit.instrument for fit in summary.series if not fit.explained)]
-
-
-def conclusions(site: Site, summary: Summary, w: Wording) -> list[str]:
-    """The run's own statements, and then the limits that it expects to be passed."""
-    soon = findings.coming(summary.crossings) if summary.verdict == "passed" else []
-    told = [findings.crossing_in_words(site, crossing, w) for crossing in soon[:_MOST_CROSSINGS]]
-    if len(soon) > _MOST_CROSSINGS:
-        told.append(w("{count} more limits may be passed later.", count=len(soon) - _MOST_CROSSINGS))
-    return [*map(w.statement, summary.statements), *told]
-
-
-def _headline(summary: Summary, w: Wording) -> list[Block]:
-    if summary.verdict == "no result":
-        return []
-
-    def tally(flags: list[bool]) -> str:
-        return w("{count} of {total}", count=sum(flags), total=len(flags))
-
-    pairs = [
-        (w("Readings"), str(summary.readings)),
-        (w("Checks passed"), tally([check.passed for check in summary.checks])),
-        (w("Parameters determined"), tally([p.determined for p in summary.parameters.values()])),
-        (w("Series explained"), tally([fit.explained for fit in summary.series])),
-    ]
-    return [Facts(pairs, large=True)]

@@ -13,14 +13,31 @@ ROOT = Path(__file__).resolve().parents[2]
 
 
 @cache
-def calls():
+def modules():
     packages = ("models", "ingest", "backanalysis", "dashboards", "service")
-    trees = [ast.parse(file.read_text("utf-8")) for name in packages for file in (ROOT / name).rglob("*.py")]
-    return [node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Call)]
+    files = [file for name in packages for file in (ROOT / name).rglob("*.py")]
+    return [list(ast.walk(ast.parse(file.read_text("utf-8")))) for file in files]
 
 
 def arguments_of(function):
-    return [call.args for call in calls() if isinstance(call.func, ast.Name) and call.func.id == function]
+    """Of each call. A name stands for what was last assigned to it above the call."""
+
+    def resolved(node, module):
+        above = [
+            (other.lineno, other.value)
+            for other in (module if isinstance(node, ast.Name) else ())
+            if isinstance(other, ast.Assign)
+            and other.lineno < node.lineno
+            and ast.unparse(other.targets[0]) == node.id
+        ]
+        return max(above, key=lambda pair: pair[0])[1] if above else node
+
+    return [
+        [resolved(argument, module) for argument in node.args]
+        for module in modules()
+        for node in module
+        if isinstance(node, ast.Call) and ast.unparse(node.func).rpartition(".")[2] == function
+    ]
 
 
 def phrases_in_source():
@@ -33,9 +50,8 @@ def phrases_in_source():
 
 
 def statements_in_source():
-    return {
-        ast.literal_eval(code): ast.literal_eval(template) for code, template in arguments_of("statement")
-    }
+    made = (arguments for arguments in arguments_of("statement") if len(arguments) == 2)
+    return {ast.literal_eval(code): ast.literal_eval(template) for code, template in made}
 
 
 def blanks(text):

@@ -36,7 +36,7 @@ def admitted_by(role, path):
 
 def least_role(method, path):
     """The policy, apart from what the routes declare. A route may ask for more."""
-    if re.fullmatch("/sign-out|/api/v1/account(/password)?", path):
+    if re.fullmatch("/|/account|/sign-out|/api/v1/account(/password)?", path):
         return None
     if re.search("^/api/.*/(people|tokens|destinations)|^/api/v1/record", path):
         return "admin"

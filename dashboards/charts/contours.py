@@ -1,0 +1,112 @@
+"""What the engine predicts where there is no instrument: over the plan, and down one vertical."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+from contourpy import contour_generator
+from matplotlib.ticker import MaxNLocator
+from scipy.interpolate import RectBivariateSpline
+
+from backanalysis.results import Summary
+from dashboards.charts.marks import BLUE, GREEN, Mark, joined
+from dashboards.charts.plan import extent
+from dashboards.wording import Wording, number
+from models.arrays import Array
+from models.engine import predict
+from models.ground import layer_index
+from models.instruments import Instrument
+from models.parameters import parameters_of, with_values
+from models.quantities import Quantity
+from models.readings import request_at
+from models.site import Site
+
+_GRID = 19
+_KINDS = {Quantity.DRAWDOWN: "piezometer", Quantity.HEAVE: "benchmark"}
+
+
+@dataclass(frozen=True)
+class Surface:
+    """A level at which contours are drawn, and the instruments that read in its layer."""
+
+    quantity: Quantity
+    depth: float
+    layer: str
+    instruments: tuple[str, ...]
+
+    def title(self, w: Wording) -> str:
+        return (
+            f"{w.title(self.quantity)} {w('at {depth}', depth=w.amount(self.depth, 'length'))} ({self.layer})"
+        )
+
+
+def surfaces_of(site: Site) -> list[Surface]:
+    """One for each layer that has piezometers or benchmarks, the best instrumented of each quantity first."""
+    surfaces = []
+    for quantity, kind in _KINDS.items() if site.layers and site.works else ():
+        groups: dict[int, list[Instrument]] = {}
+        for instrument in site.instruments:
+            if instrument.kind == kind:
+                groups.setdefault(layer_index(site.layers, instrument.depth or 0), []).append(instrument)
+        for i, members in sorted(groups.items(), key=lambda pair: -len(pair[1])):
+            depth = sorted(member.depth or 0 for member in members)[len(members) // 2]
+            surfaces.append(Surface(quantity, depth, site.layers[i].name, tuple(m.name for m in members)))
+    return surfaces
+
+
+def fitted_ground(site: Site, summary: Summary | None) -> Site:
+    """The site with a run's parameters, for those that it still has."""
+    own, fitted = parameters_of(site), summary.parameters if summary else {}
+    return with_values(
+        site, {name: p.value * own[name].unit_size for name, p in fitted.items() if name in own}
+    )
+
+
+def predict_at(
+    site: Site, quantity: Quantity, points: Array, moment: datetime, logged: pd.DataFrame | None
+) -> Array:
+    """The SI values at rows of (x, y, depth)."""
+    probes = tuple(
+        Instrument.model_validate(
+            {"name": f"probe {i}", "kind": _KINDS[quantity], "x": x, "y": y, "depth": depth}
+        )
+        for i, (x, y, depth) in enumerate(points.tolist())
+    )
+    probed = site.model_copy(update={"instruments": probes, "triggers": (), "design": ()})
+    request = request_at(probed.model_copy(update={"wells": ()}), [moment])
+    return predict(probed, request, logged)
+
+
+def contour_marks(
+    site: Site, surface: Surface, moment: datetime, logged: pd.DataFrame | None, w: Wording
+) -> list[Mark]:
+    left, bottom, right, top = extent(site)
+    xs, ys = np.linspace(left, right, _GRID), np.linspace(bottom, top, _GRID)
+    points = np.array([(x, y, surface.depth) for y in ys for x in xs])
+    values = predict_at(site, surface.quantity, points, moment, logged).reshape(_GRID, _GRID)
+    if not np.isfinite(values).all() or np.ptp(values) < 1e-4:
+        return []
+    # A node beside a well would otherwise take most of the levels for its own cone.
+    low, high = np.percentile(values / w.size(surface.quantity), [1, 98])
+    fine_x, fine_y = np.linspace(left, right, 4 * _GRID), np.linspace(bottom, top, 4 * _GRID)
+    smooth = RectBivariateSpline(ys, xs, values / w.size(surface.quantity), kx=2, ky=2)(fine_y, fine_x)
+    tracer = contour_generator(fine_x / w.size("length"), fine_y / w.size("length"), smooth)
+    colour = BLUE if surface.quantity is Quantity.DRAWDOWN else GREEN
+    lines, places, texts = [], [], []
+    for level in MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(low, high):
+        found = (
+            [np.asarray(line, dtype=float) for line in tracer.lines(level)] if low <= level <= high else []
+        )
+        lines += found
+        for longest in sorted(found, key=len)[-1:]:
+            inner = longest[len(longest) // 6 : len(longest) - len(longest) // 6]
+            places.append(inner[np.argmax(inner[:, 1] - 0.6 * inner[:, 0])])
+            texts.append(number(round(float(level), 9)))
+    x, y = np.reshape(places, (-1, 2)).T
+    return [
+        Mark(
+            "line", *joined(lines), colour, f"{surface.title(w)}, {w.unit(surface.quantity)}", 1, opacity=0.6
+        ),
+        Mark("text", x, y, colour, size=11, texts=texts, align="right", offset=(-1, 5)),
+    ]

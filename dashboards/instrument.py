@@ -1,0 +1,119 @@
+"""Tables about instruments: the list of them, and one's place, triggers and last readings."""
+
+from collections.abc import Callable
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+
+from dashboards.blocks import Cell, Table, moment_cell, value_cell
+from dashboards.charts.limits import triggers_of, usual_terms
+from dashboards.series import depth_in_words
+from dashboards.status import Status
+from dashboards.wording import MISSING, Wording, number, percent
+from models.instruments import Instrument
+from models.limits import Limit
+from models.quantities import Quantity
+from models.readings import in_terms_of
+from models.site import Site, quantities_of
+from models.terms import linear_terms
+from models.triggers import Trigger
+from models.units import DAY
+
+
+def kind_of(site: Site, name: str) -> str:
+    source = site.measured[name]
+    return source.kind if isinstance(source, Instrument) else "well"
+
+
+def place_of(site: Site, name: str, w: Wording) -> str:
+    source = site.measured[name]
+    x, y = (number(value / w.size("length"), 9) for value in (source.x, source.y))
+    parts = [w.title(kind_of(site, name)), f"x {x}, y {y} {w.unit('length')}"]
+    if source.screen:
+        parts.append(
+            f"{w('screen')} {w.value(source.screen[0], 'length')}–{w.amount(source.screen[1], 'length')}"
+        )
+    if isinstance(source, Instrument) and source.depth is not None:
+        parts.append(f"{w('depth')} {w.amount(source.depth, 'length')}")
+    if isinstance(source, Instrument) and source.azimuth is not None:
+        parts.append(f"{w('A axis')} {source.azimuth:g}°")
+    return " · ".join(parts)
+
+
+def terms_of(site: Site, name: str) -> list[Quantity]:
+    """Every quantity in which the site can state this instrument's readings."""
+    able = []
+    for quantity in Quantity:
+        try:
+            linear_terms(site, site.measured[name], quantity)
+        except ValueError:
+            continue
+        able.append(quantity)
+    return able
+
+
+def instruments_table(status: Status, link: Callable[[str], str], w: Wording) -> Table:
+    site, latest, rows = status.site, status.latest, []
+    newest = latest[latest["time"] == latest.groupby("instrument")["time"].transform("max")]
+    largest = newest.sort_values("value", key=abs).drop_duplicates("instrument", keep="last")
+    read = {row["instrument"]: row for row in largest.to_dict("records")}
+    for name in status.worst_first():
+        reading = Cell(MISSING)
+        if (row := read.get(name)) and row["quantity"] in quantities_of(site.measured[name]):
+            quantity = usual_terms(site, name, Quantity(row["quantity"]))
+            offset, slope = linear_terms(site, site.measured[name], quantity)
+            text = f"{w.term(quantity)} {w.amount(offset + slope * row['value'], quantity)}"
+            text += depth_in_words(None if np.isnan(row["depth"]) else row["depth"], w)
+            reading = Cell(text + (f" ({w.term(row['flag'])})" if row["flag"] else ""))
+        when = moment_cell(status.last_read.get(name), w, clock=True)
+        rows.append(
+            [
+                Cell(name, link=link(name)),
+                Cell(w.term(kind_of(site, name))),
+                status.label(name, w),
+                reading,
+                when,
+            ]
+        )
+    return Table(w("Instruments"), [w("Name"), w("Kind"), w("Status"), w("Reading"), w("Last read")], rows)
+
+
+def _limit_in_words(trigger: Trigger, limit: Limit, every: float | None, w: Wording) -> str:
+    if trigger.kind == "overdue":
+        return w("no reading for {period}", period=w.duration(limit.value * (every or 0)))
+    if trigger.kind in ("value", "differential"):
+        size = w.amount(limit.value, trigger.quantity)
+    elif trigger.kind == "rate":
+        size = f"{number(limit.value * DAY / w.size(trigger.quantity))}\u00a0{w.unit(trigger.quantity)}/d"
+    elif trigger.kind in ("tilt", "distortion"):
+        size = f"{number(limit.value * 1e3)}\u00a0mm/m"
+    else:
+        size = percent(limit.value)
+    subject = trigger.quantity if trigger.kind == "value" else f"{trigger.kind} trigger"
+    return f"{w.term(subject)} {'>' if limit.side == 'above' else '<'}\u00a0{size}"
+
+
+def triggers_table(site: Site, name: str, now: datetime, w: Wording) -> Table:
+    """The limits as they stand now."""
+    rows = []
+    for trigger in triggers_of(site, name):
+        period = trigger.period_at(site.stages, now)
+        for limit in period.limits:
+            level = Cell(w.term(limit.level), tone="red" if limit.red else "amber")
+            words = Cell(_limit_in_words(trigger, limit, period.every, w))
+            rows.append([Cell(trigger.name), level, words, Cell(trigger.response.get(limit.level, ""))])
+    return Table(w("Triggers"), [w("Trigger"), w("Level"), w("Limit"), w("What to do")], rows)
+
+
+def readings_table(site: Site, readings: pd.DataFrame, quantity: Quantity, w: Wording) -> Table:
+    """Newest first."""
+    rows = [
+        [
+            moment_cell(row["time"].to_pydatetime(), w, clock=True),
+            value_cell(row["value"], quantity, w),
+            Cell(w.term(row["flag"]), tone="quiet" if row["flag"] else ""),
+        ]
+        for row in in_terms_of(site, readings, quantity)[::-1].to_dict("records")
+    ]
+    return Table(w("Readings"), [w("Time"), f"{w.title(quantity)} ({w.unit(quantity)})", w("Flag")], rows)

@@ -1,0 +1,240 @@
+"""The periodic report for the client, and its workbook."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import pandas as pd
+
+from backanalysis.results import Run
+from dashboards import findings
+from dashboards.blocks import (
+    Block,
+    Bullets,
+    Cell,
+    Charts,
+    Facts,
+    Heading,
+    Paragraph,
+    Table,
+    moment_cell,
+    number_cell,
+    section,
+)
+from dashboards.charts.history import time_axis
+from dashboards.charts.marks import Mark, clock
+from dashboards.charts.plan import Overlay, plan_chart
+from dashboards.overlay import amounts_of, stopped_wells, values_of, vectors_of
+from dashboards.programme import stage_in_words, works_chart, works_table
+from dashboards.report.basis import assumptions, to_repeat
+from dashboards.report.instruments import against_predictions
+from dashboards.report.pdf import to_pdf
+from dashboards.report.workbook import frame_table, to_workbook
+from dashboards.series import Series, depth_in_words, split_by_instrument, standing, worst_depth
+from dashboards.status import Notice, Status, alerts_table, listed
+from dashboards.wording import Wording
+from models.quantities import Quantity
+from models.readings import KEY
+from models.site import Site
+
+MOST_ROWS = 100_000
+"""Of readings, and of forecast, in a workbook."""
+
+
+@dataclass(frozen=True)
+class Period:
+    """All that a report says. `status` is as at the period's end, and `readings` run up to then."""
+
+    start: datetime
+    status: Status
+    alerts: list[Notice]
+    """Those that were open at some time in the period."""
+    readings: pd.DataFrame
+    design: pd.DataFrame
+    contours: list[Mark]
+    run: Run | None
+    run_site: Site
+    """The revision that the run used."""
+    stored: list[tuple[str, str]]
+
+    @property
+    def new_readings(self) -> pd.DataFrame:
+        return self.readings[self.readings["time"] >= self.start]
+
+    def dates(self, w: Wording) -> str:
+        return w("{first} to {last}", first=w.date(self.start), last=w.date(self.status.now))
+
+
+def client_report(period: Period, w: Wording) -> tuple[bytes, bytes, list[str]]:
+    """The PDF, the workbook, and the conclusions as lines for the message that carries them."""
+    status, run = period.status, period.run
+    site, now = status.site, status.now
+    forecast = run.forecast if run else period.design[KEY][:0].assign(median=0.0)
+    all_series = split_by_instrument(site, period.readings, period.design, forecast, status.worst_first())
+    told = _conclusions(period, all_series, w)
+    works = [k for k in site.works if k.begins <= now and (k.finishes is None or k.finishes >= period.start)]
+    span = time_axis(site, w, None, clock(period.design["time"], w.zone), clock([now], w.zone))
+    blocks: list[Block] = [
+        Paragraph(status.headline(w), status.tone),
+        Facts(_figures(period, w), large=True),
+        Heading(w("Conclusions")),
+        Bullets(told),
+        *section(w("What to do"), Bullets(_responses(status, w))),
+        Heading(w("Works in the period"), new_page=True),
+        works_table(works, now, w) if works else Paragraph(w("No work was under way.")),
+        *([Charts([works_chart(site, span, now, w)], 1)] if site.works else []),
+        *section(w("Plan"), Charts([plan_chart(site, now, _overlay(period, w), w)], 1)),
+        Heading(w("Alerts, and what was done")),
+        alerts_table(period.alerts, w) if period.alerts else Paragraph(w("No alert was open in the period.")),
+        *against_predictions(all_series, w),
+    ]
+    if run:
+        summary = run.summary
+        blocks += [*findings.parameters(summary, w), *findings.checklist(summary, w)]
+        blocks += [*findings.outlook(period.run_site, summary, w), *findings.settlement(summary, w)]
+    blocks += [*_data_quality(period, w), *assumptions(site, w)]
+    if run:
+        blocks += [
+            *findings.cautions(run.summary, w),
+            *to_repeat(period.run_site, run.summary, w, period.stored),
+        ]
+    parties = ((w("Client"), site.report.client), (w("Prepared by"), site.report.prepared_by))
+    subtitle = " · ".join([period.dates(w), *(f"{role}: {name}" for role, name in parties if name)])
+    lines = [status.headline(w), *told]
+    about = [site.name, subtitle, w("Times are in {zone}", zone=site.timezone), *lines]
+    about[:0] = [w("Synthetic readings: not a real site")] * site.synthetic
+    tables = [Table(w("Conclusions"), [w("Monitoring report")], [[Cell(line)] for line in about])]
+    tables += [block for block in blocks if isinstance(block, Table)]
+    workbook = to_workbook([*tables, *_numbers(period, w)], w)
+    return to_pdf(site, w("Monitoring report"), subtitle, blocks, w), workbook, lines
+
+
+def _figures(period: Period, w: Wording) -> list[tuple[str, str]]:
+    status, new = period.status, period.new_readings
+    total = len(status.site.instruments)
+    read = len(set(new["instrument"].unique()) & {instrument.name for instrument in status.site.instruments})
+    return [
+        (w("Stage"), stage_in_words(status.site, status.now, w)),
+        (w("Instruments read"), w("{count} of {total}", count=read, total=total)),
+        (w("Alerts in the period"), str(len(period.alerts))),
+        (w("Still open"), str(len(status.alerts))),
+    ]
+
+
+def _conclusions(period: Period, all_series: list[Series], w: Wording) -> list[str]:
+    status, by_name = period.status, {series.name: series for series in all_series}
+    told = []
+    for base in (Quantity.HEAVE, Quantity.DRAWDOWN, Quantity.DISPLACEMENT_A):
+        latest = {n: v for n, v in values_of(status.latest, base).items() if n in by_name}
+        own = {i.name: latest[i.name] for i in status.site.instruments if i.name in latest}
+        extremes = [(base, max(own, key=lambda name: abs(own[name])))] if own else []
+        if base is Quantity.HEAVE and own:
+            rising, sinking = max(own, key=own.__getitem__), min(own, key=own.__getitem__)
+            extremes = [(base, rising)] * (own[rising] > 0) + [(Quantity.SETTLEMENT, sinking)] * (
+                own[sinking] < 0
+            )
+        told += [_largest(by_name[name], quantity, w) for quantity, name in extremes]
+    if period.new_readings.empty:
+        told.insert(0, w("No reading was taken in this period."))
+    if period.run is None:
+        return [
+            *told,
+            w("There is no forecast yet. It comes from a back-analysis that passes its checklist."),
+        ]
+    summary = period.run.summary
+    for name, p in summary.parameters.items():
+        if p.softer:
+            share = f"{100 * p.value / p.design:.0f}"
+            told.append(
+                w(
+                    "The ground is softer than designed: {name} is {share} % of its design value.",
+                    name=name,
+                    share=share,
+                )
+            )
+    ahead = [sentence for _, sentence in status.ahead(w)]
+    told += ahead[:4] or [w("No further limit is forecast to be passed.")] * bool(summary.crossings)
+    if ahead[4:]:
+        told.append(w("{count} more limits may be passed later.", count=len(ahead) - 4))
+    return [
+        *told,
+        w(
+            "The forecast rests on readings to {date}, and passed its checklist.",
+            date=w.date(summary.last_reading),
+        ),
+    ]
+
+
+def _largest(series: Series, quantity: Quantity, w: Wording) -> str:
+    depth = worst_depth(series, quantity)
+    time, (reading, design, *_) = standing(series, quantity, depth)
+    said = w(
+        "Largest {quantity}: {amount} at {name} on {date}.",
+        quantity=w.term(quantity),
+        amount=w.amount(reading, quantity),
+        name=series.name + (f" ({depth_in_words(depth, w).strip()})" if depth is not None else ""),
+        date=w.date(time),
+    )
+    return (
+        said
+        if pd.isna(design)
+        else f"{said} {w('The design predicted {amount}.', amount=w.amount(design, quantity))}"
+    )
+
+
+def _responses(status: Status, w: Wording) -> list[str]:
+    """What the open alerts ask for, once for each trigger and level."""
+    asked: dict[tuple[str, str, str], list[str]] = {}
+    for alert in status.alerts:
+        asked.setdefault((alert.trigger, alert.level, alert.response), []).append(alert.subject)
+    return [
+        f"{listed(names, w, 6)} ({trigger}, {w.term(level)}): {response}"
+        for (trigger, level, response), names in asked.items()
+    ]
+
+
+def _overlay(period: Period, w: Wording) -> Overlay:
+    status = period.status
+    values = amounts_of(status.latest, Quantity.DRAWDOWN, w) | amounts_of(status.latest, Quantity.HEAVE, w)
+    vectors = vectors_of(status.site, status.latest)
+    return Overlay(
+        status.tones, values, vectors=vectors, stopped=stopped_wells(status.latest), contours=period.contours
+    )
+
+
+def _data_quality(period: Period, w: Wording) -> list[Block]:
+    new, status, rows = period.new_readings, period.status, []
+    groups = new.groupby("instrument").indices
+    for name in status.worst_first():
+        own = new.iloc[groups.get(name, [])]
+        flags = own["flag"].value_counts().drop("", errors="ignore")
+        times = pd.DatetimeIndex([period.start, *own["time"].unique(), status.now], tz="UTC").sort_values()
+        gap = (times[1:] - times[:-1]).max().total_seconds()
+        flagged = ", ".join(f"{count} {w.term(flag)}" for flag, count in flags.items())
+        last = moment_cell(status.last_read.get(name), w, clock=True)
+        rows.append(
+            [
+                Cell(name),
+                status.label(name, w),
+                number_cell(len(own)),
+                Cell(w.duration(gap)),
+                last,
+                Cell(flagged),
+            ]
+        )
+    columns = [w("Instrument"), w("Status"), w("Readings"), w("Longest gap"), w("Last read"), w("Flagged")]
+    note = w("For the period. A flagged or excluded reading is kept, and left out of the fit.")
+    return section(w("Data quality"), Table(w("Data quality"), columns, rows, wide=5), note=note)
+
+
+def _numbers(period: Period, w: Wording) -> list[Table]:
+    new = period.new_readings
+    title = w("Readings") if len(new) <= MOST_ROWS else w("Last {count} readings", count=MOST_ROWS)
+    tables = [frame_table(title, new[-MOST_ROWS:], {"value": w("Reading"), "flag": w("Flag")}, w)]
+    if period.run:
+        ahead = period.run.forecast[period.run.forecast["time"] >= period.start]
+        title = (
+            w("Forecast") if len(ahead) <= MOST_ROWS else w("Forecast, first {count} rows", count=MOST_ROWS)
+        )
+        columns = {"design": w("Design"), "median": w("Forecast"), "low": w("Low"), "high": w("High")}
+        tables.append(frame_table(title, ahead[:MOST_ROWS], columns, w))
+    return tables

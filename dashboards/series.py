@@ -1,0 +1,116 @@
+"""What is known of one instrument: its readings, its design curve and its forecast."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+
+from dashboards.charts.limits import usual_terms
+from dashboards.wording import Wording
+from models.arrays import Array
+from models.instruments import Instrument
+from models.quantities import Quantity
+from models.readings import in_terms_of, seconds
+from models.site import Site, quantities_of
+from models.terms import linear_terms
+
+
+@dataclass(frozen=True)
+class Series:
+    """All that is known of one instrument or well. Each frame holds its rows alone."""
+
+    site: Site
+    name: str
+    readings: pd.DataFrame
+    """In any terms, with a column `flag` where they were screened."""
+    design: pd.DataFrame
+    """A request with `design`."""
+    forecast: pd.DataFrame
+    """A request with `median`, `low` and `high`; in a what-if, with the present plan's beside them."""
+
+
+def sound(readings: pd.DataFrame) -> pd.DataFrame:
+    return readings[readings["flag"] == ""] if "flag" in readings else readings
+
+
+def having(frame: pd.DataFrame, quantity: Quantity, column: str) -> pd.DataFrame:
+    """The rows of a quantity's base that have a value in a column, which the frame may lack."""
+    if column not in frame:
+        return frame[:0]
+    return frame[(frame["quantity"] == quantity.base) & frame[column].notna()]
+
+
+def worst_depth(series: Series, quantity: Quantity) -> float | None:
+    """Where along a casing the last survey, or else the design, moves most. None for other instruments."""
+    for frame, column in ((sound(series.readings), "value"), (series.design, "design")):
+        rows = having(frame, quantity, column).dropna(subset="depth")
+        if len(rows):
+            last = rows[rows["time"] == rows["time"].max()]
+            return float(last["depth"].iloc[int(last[column].abs().argmax())])
+    return None
+
+
+def at_depth(
+    frame: pd.DataFrame, quantity: Quantity, depth: float | None, column: str
+) -> tuple[pd.Series, Array]:
+    """The times and values of one curve, interpolated in depth along a casing."""
+    rows = having(frame, quantity, column)
+    if rows.empty:
+        return rows["time"], np.empty(0)
+    if depth is not None and rows["depth"].notna().any():
+        table = rows.pivot_table(index="depth", columns="time", values=column)
+        table = table.reindex(table.index.union([depth])).interpolate("index", limit_area="inside")
+        found = table.loc[depth].dropna()
+        return found.index.to_series(), found.to_numpy(dtype=float)
+    rows = rows.sort_values("time")
+    return rows["time"], rows[column].to_numpy(dtype=float)
+
+
+def depth_in_words(depth: float | None, w: Wording) -> str:
+    return "" if depth is None else " " + w("at {depth}", depth=w.amount(depth, "length"))
+
+
+def split_by_instrument(
+    site: Site,
+    readings: pd.DataFrame,
+    design: pd.DataFrame,
+    forecast: pd.DataFrame,
+    first: Sequence[str] = (),
+) -> list[Series]:
+    """Every instrument, and every well that was read, with those named in `first` before the rest."""
+    frames = [
+        (frame, frame.groupby("instrument", sort=False).indices) for frame in (readings, design, forecast)
+    ]
+    names = [n for n, source in site.measured.items() if isinstance(source, Instrument) or n in frames[0][1]]
+    ordered = dict.fromkeys([*(name for name in first if name in names), *names])
+    return [Series(site, n, *(frame.iloc[rows.get(n, [])] for frame, rows in frames)) for n in ordered]
+
+
+def shown_quantities(series: Series) -> list[Quantity]:
+    """Those that were read, or else the first that the instrument gives."""
+    own = quantities_of(series.site.measured[series.name])
+    read = {Quantity(name).base for name in series.readings["quantity"].unique()}
+    return [usual_terms(series.site, series.name, q) for q in [q for q in own if q in read] or own[:1]]
+
+
+def _along(times: "pd.Series[pd.Timestamp]", values: Array, moment: pd.Timestamp) -> float:
+    if not len(values):
+        return np.nan
+    return float(np.interp(moment.timestamp(), seconds(times), values, left=np.nan, right=np.nan))
+
+
+def standing(series: Series, quantity: Quantity, depth: float | None) -> tuple[datetime | None, list[float]]:
+    """When it was last read; and that reading, its design value and the forecast's end with its band."""
+    offset, slope = linear_terms(series.site, series.site.measured[series.name], quantity)
+    read = sound(series.readings)
+    read = in_terms_of(series.site, read if depth is None else read[read["depth"] == depth], quantity.base)
+    time, values = None, [np.nan, np.nan]
+    if len(read):
+        last = read.iloc[int(read["time"].argmax())]
+        time = last["time"].to_pydatetime()
+        values = [last["value"], _along(*at_depth(series.design, quantity, depth, "design"), last["time"])]
+    ends = [at_depth(series.forecast, quantity, depth, column)[1] for column in ("median", "low", "high")]
+    stated = offset + slope * np.array([*values, *(end[-1] if len(end) else np.nan for end in ends)])
+    return time, [*stated[:3], *sorted(stated[3:])]

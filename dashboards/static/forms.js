@@ -1,0 +1,121 @@
+// Sends each <form data-send="METHOD /path"> to the service and shows the answer in its <output>.
+//   {field} in the path   takes that field's value        data-raw     names the field that is the whole body;
+//   data-revision         is sent as If-Match                          the other fields then go in the query
+//   data-then             where to go next, with {keys} of the answer
+//   data-done             what to say, with {keys} of the answer. An answer in HTML is shown as it is.
+import { refreshCharts } from "./charts.js";
+import { refresh } from "./live.js";
+
+export function fieldsOf(form, submitter) {
+  const fields = {};
+  for (const input of form.elements) {
+    const { name, type, value } = input;
+    if (!name || input.disabled || (type === "submit" && input !== submitter)) continue;
+    if (type === "checkbox" && input.hasAttribute("value")) input.checked && (fields[name] ??= []).push(value);
+    else if (type === "checkbox") fields[name] = input.checked;
+    else if (type === "file") input.files.length && (fields[name] = input.files[0]);
+    else if (value !== "") fields[name] = type === "number" ? Number(value) : value;
+  }
+  return fields;
+}
+
+export function say(output, className, textContent) {
+  output.replaceChildren(Object.assign(document.createElement("p"), { className, textContent }));
+  output.scrollIntoView({ block: "nearest" });
+}
+
+// Gives the answer, or null after saying why there is none.
+export async function send(method, path, body, output, revision) {
+  const headers = { "X-CSRF-Token": document.body.dataset.csrf };
+  if (revision) headers["If-Match"] = `"${revision}"`;
+  if (typeof body === "object" && !(body instanceof Blob)) {
+    [headers["Content-Type"], body] = ["application/json", JSON.stringify(body)];
+  }
+  const answer = await fetch(path, { method, headers, body }).catch(() => null);
+  const text = (await answer?.text().catch(() => "")) ?? "", type = answer?.headers.get("Content-Type") ?? "";
+  const result = type.includes("json") && text ? JSON.parse(text) : {};
+  if (!answer?.ok || answer.redirected) {
+    say(output, "refused", result.detail ?? document.body.dataset.unsent);
+    output.dispatchEvent(new CustomEvent("refused", { bubbles: true, detail: result }));
+    return null;
+  }
+  // The service's own fragment, in which it has escaped all that users wrote.
+  output.innerHTML = type.includes("html") ? text : "";
+  return { ...result, fragment: type.includes("html") };
+}
+
+async function submit(form, submitter) {
+  const { dataset } = form, fields = fieldsOf(form, submitter), output = form.querySelector("output");
+  const fill = (template, values, write) => template.replace(/{(\w+)}/g, (_, key) => write(values[key] ?? "", key));
+  const [method, template] = (submitter?.dataset.send ?? dataset.send).split(" ");
+  const path = fill(template, fields, (value, key) => (delete fields[key], encodeURIComponent(value)));
+  let answer;
+  if (dataset.raw) {
+    const { [dataset.raw]: body = "", ...query } = fields;
+    if (body instanceof File) query.name = body.name;
+    answer = await send(method, `${path}?${new URLSearchParams(query)}`, body, output, dataset.revision);
+  } else {
+    answer = await send(method, path, method === "DELETE" ? undefined : fields, output, dataset.revision);
+  }
+  if (!answer) return;
+  if (answer.fragment) return refreshCharts(), output.scrollIntoView({ block: "nearest" });
+  if (answer.error) return say(output, "refused", answer.error);
+  delete dataset.touched;
+  if (dataset.then) return location.assign(fill(dataset.then, answer, encodeURIComponent));
+  if (dataset.done) say(output, "done", fill(dataset.done, answer, String));
+  if (!dataset.done) form.closest("dialog")?.close();
+  form.reset();
+  form.dispatchEvent(new Event("sent", { bubbles: true }));
+  refresh();
+}
+
+// Runs `work` unless the form is still waiting for an answer.
+export async function whileBusy(form, work) {
+  if (form.ariaBusy) return;
+  form.ariaBusy = "true";
+  await work().finally(() => (form.ariaBusy = null));
+}
+
+// <button data-open="dialog's id" data-values='{"field": value}' data-about="its subtitle">
+function open({ open, values, about, revision }) {
+  const dialog = document.getElementById(open), form = dialog.querySelector("form");
+  form.reset();
+  form.querySelector("output").replaceChildren();
+  if (revision) form.dataset.revision = revision;
+  for (const [name, value] of Object.entries(JSON.parse(values ?? "{}"))) form.elements.namedItem(name).value = value ?? "";
+  dialog.querySelector(".about").textContent = about ?? "";
+  dialog.showModal();
+}
+
+export function handleForms() {
+  document.addEventListener("submit", (event) => {
+    if (!event.target.dataset.send) return;
+    event.preventDefault();
+    whileBusy(event.target, () => submit(event.target, event.submitter));
+  });
+  document.addEventListener("click", ({ target }) => {
+    if (target.dataset.open) open(target.dataset);
+    if (target.matches("[data-close]")) target.closest("dialog").close();
+  });
+  document.addEventListener("input", ({ target: { form, dataset, value } }) => {
+    if (form?.matches("[data-send], [data-script]")) form.dataset.touched = "";
+    if (dataset.labels) form.querySelector(".chosen").textContent = JSON.parse(dataset.labels)[value];
+  });
+  // A <form data-view> chooses what the page shows. It changes the address, and the page follows.
+  document.addEventListener("change", ({ target: { form } }) => {
+    if (!form?.matches("[data-view]")) return;
+    const fields = fieldsOf(form), slider = form.querySelector("[data-days]");
+    if (slider) fields[slider.name] = JSON.parse(slider.dataset.days)[slider.value];
+    history.replaceState(null, "", `?${new URLSearchParams(fields)}`);
+    refresh();
+  });
+  // A mistake in a site file names its line: go there.
+  document.addEventListener("refused", ({ target, detail }) => {
+    const editor = target.closest("form")?.querySelector("textarea.code"), line = /line (\d+)/.exec(detail.place ?? "");
+    if (!editor || !line) return;
+    const lines = editor.value.split("\n"), start = lines.slice(0, line[1] - 1).join("\n").length + (line[1] > 1);
+    editor.focus({ preventScroll: true });
+    editor.setSelectionRange(start, start + (lines[line[1] - 1]?.length ?? 0));
+    editor.scrollTop = (editor.scrollHeight * line[1]) / lines.length - editor.clientHeight / 2;
+  });
+}

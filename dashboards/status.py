@@ -1,0 +1,158 @@
+"""How a site stands, in the few words that an engineer at the pit's edge has time for."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from functools import cached_property
+
+import pandas as pd
+
+from backanalysis.results import Summary
+from dashboards import findings
+from dashboards.blocks import Cell, Table, moment_cell
+from dashboards.wording import Wording
+from models.site import Site
+from models.trigger_checks import watched
+
+SEVERITY = ("red", "amber", "quiet", "good")
+_STALE = timedelta(days=7)
+"""Where no trigger says how often to read, a reading older than this no longer says that all is well."""
+
+
+@dataclass(frozen=True)
+class Notice:
+    """An alert, already in the reader's words."""
+
+    id: int
+    subject: str
+    instruments: list[str]
+    trigger: str
+    kind: str
+    level: str
+    red: bool
+    state: str
+    open: bool
+    suspect: bool
+    time: datetime
+    text: str
+    response: str
+    handling: list[str]
+    """What has happened to it since it was raised."""
+
+    @property
+    def tone(self) -> str:
+        if not self.open:
+            return "quiet"
+        return "red" if self.red else "quiet" if self.kind == "overdue" else "amber"
+
+
+@dataclass(frozen=True)
+class Status:
+    site: Site
+    now: datetime
+    alerts: list[Notice]
+    """The open ones."""
+    latest: pd.DataFrame
+    """The last reading of each series, with its `flag`."""
+    summary: Summary | None
+    """Of the run in force."""
+
+    @cached_property
+    def last_read(self) -> dict[str, datetime]:
+        times = self.latest.groupby("instrument")["time"].max()
+        return {str(name): time.to_pydatetime() for name, time in times.items() if name in self.site.measured}
+
+    @property
+    def last_reading(self) -> datetime | None:
+        return max(self.last_read.values(), default=None)
+
+    @cached_property
+    def tones(self) -> dict[str, str]:
+        """By instrument. One that no limit watches has none, since nothing says that it is well."""
+        limited = {n for t in self.site.triggers if t.kind != "overdue" for n in watched(self.site, t)}
+        timed = {n for t in self.site.triggers if t.kind == "overdue" for n in watched(self.site, t)}
+        tones = dict.fromkeys(limited, "good")
+        for name in limited | {instrument.name for instrument in self.site.instruments}:
+            last = self.last_read.get(name)
+            if last is None or (name not in timed and self.now - last > _STALE):
+                tones[name] = "quiet"
+        for alert in sorted(self.alerts, key=lambda alert: -SEVERITY.index(alert.tone)):
+            tones |= dict.fromkeys(alert.instruments, alert.tone)
+        return tones
+
+    @property
+    def silent(self) -> list[str]:
+        """Instruments that were never read, or not lately, and have no alert to say so."""
+        alerted = {name for alert in self.alerts for name in alert.instruments}
+        due = {i.name for i in self.site.instruments if i.installed is None or i.installed <= self.now}
+        return [n for n in self.site.measured if self.tones.get(n) == "quiet" and n in due - alerted]
+
+    @property
+    def tone(self) -> str:
+        tones = [alert.tone for alert in self.alerts]
+        sure = "good" in self.tones.values() and not self.silent
+        return min([*tones, "good" if sure else "quiet"], key=SEVERITY.index)
+
+    @property
+    def urgency(self) -> tuple[int, int, int]:
+        """Sorts sites worst first."""
+        unanswered = sum(alert.state == "raised" for alert in self.alerts)
+        return SEVERITY.index(self.tone), -unanswered, -len(self.alerts)
+
+    def headline(self, w: Wording) -> str:
+        worst: dict[str, list[str]] = {}
+        for alert in self.alerts:
+            if alert.tone == self.tone:
+                worst.setdefault(alert.trigger, []).append(alert.subject)
+        if worst:
+            words = {"red": w("Alarm"), "amber": w("Warning"), "quiet": w("Readings overdue")}
+            causes = [f"{trigger} ({listed(subjects, w, 3)})" for trigger, subjects in worst.items()]
+            return f"{words[self.tone]}: {listed(causes, w, 2)}"
+        if self.last_reading is None:
+            return w("No readings yet")
+        if self.silent:
+            return f"{w('No recent reading')}: {listed(self.silent, w)}"
+        return w("All within limits") if self.tone == "good" else w("No limits are set")
+
+    def label(self, name: str, w: Wording) -> Cell:
+        tone = self.tones.get(name, "")
+        words = {"red": w("Alarm"), "amber": w("Warning"), "good": w("Within limits"), "": w("No limit")}
+        return Cell(words.get(tone, w("No recent reading")), tone=tone)
+
+    def worst_first(self) -> list[str]:
+        """Every instrument, and the wells that have been read or are watched."""
+        wells = [well.name for well in self.site.wells if well.name in self.last_read | self.tones]
+        names = [*(instrument.name for instrument in self.site.instruments), *wells]
+        return sorted(
+            names, key=lambda name: (SEVERITY.index(self.tones.get(name, "good")), name not in self.last_read)
+        )
+
+    def ahead(self, w: Wording) -> list[tuple[str, str]]:
+        """The instrument and the sentence for each limit that is forecast to be passed, soonest first."""
+        passed = {(alert.subject, alert.trigger, alert.level) for alert in self.alerts}
+        crossings = findings.coming(self.summary.crossings) if self.summary else []
+        return [
+            (crossing.instrument, findings.crossing_in_words(self.site, crossing, w))
+            for crossing in crossings
+            if (crossing.instrument, crossing.trigger, crossing.level) not in passed
+        ]
+
+
+def listed(names: list[str], w: Wording, most: int = 4) -> str:
+    more = " " + w("and {count} more", count=len(names) - most) if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
+def alerts_table(alerts: list[Notice], w: Wording) -> Table:
+    rows = [
+        [
+            moment_cell(alert.time, w, clock=True),
+            Cell(alert.subject),
+            Cell(w.term(alert.level), tone="red" if alert.red else "amber"),
+            Cell(f"{alert.trigger}: {alert.text}"),
+            Cell(w.term(alert.state)),
+            Cell("\n".join(alert.handling) or w("Nothing recorded")),
+        ]
+        for alert in alerts
+    ]
+    columns = [w("Time"), w("Instrument"), w("Level"), w("Alert"), w("State"), w("What was done")]
+    return Table(w("Alerts"), columns, rows, wide=5)

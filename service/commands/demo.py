@@ -1,0 +1,26 @@
+from typing import Annotated
+
+import typer
+
+from service.commands import Data, Host, Port, open_store
+
+
+def command(
+    port: Port = 8000,
+    host: Host = "127.0.0.1",
+    pace: Annotated[float, typer.Option(min=0, max=86400, help="Seconds that a day of the works takes.")] = 6,
+    data: Data = None,
+) -> None:
+    """Serve an example site, replay its works with synthetic readings, and print a link that signs in."""
+    from service.demo.replay import only_demo, replay
+    from service.web.server import listen_on, serve, url_of
+
+    with (
+        listen_on(host, port) as listener,
+        open_store(data) as store,
+        only_demo(store),
+        replay(store, pace) as link,
+    ):
+        typer.echo("Open this link, which signs you in. The readings are synthetic.", err=True)
+        typer.echo(url_of(listener) + link)
+        serve(store, listener)

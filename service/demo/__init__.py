@@ -1,0 +1,1 @@
+"""The example site, and the replay of its works with synthetic readings."""

@@ -1,0 +1,98 @@
+"""The design curves and the forecast in force, kept between requests since every chart needs them."""
+
+import math
+import threading
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from dashboards.charts.contours import fitted_ground
+from models.design import design_values
+from models.quantities import Quantity
+from models.readings import KEY, readings_frame, request_at
+from models.site import Site
+from models.units import DAY
+from service.readings.store import latest_readings, usable_readings
+from service.runs.frames import digest
+from service.runs.records import StoredRun, load_result, run_in_force
+from service.sites.revisions import StoredSite
+from service.store.database import Db
+
+_EVEN_TIMES, _EARLY_TIMES, _MOST_CORNERS = 100, 24, 120
+_KEPT_FORECASTS = 8
+_one_at_a_time = threading.Lock()
+"""A page asks for all its charts at once, and the first does the work for the rest."""
+_forecasts: dict[tuple[str, int, datetime | None], pd.DataFrame] = {}
+
+
+@dataclass(frozen=True)
+class Basis:
+    """What the predictions of a site rest on. Two that are equal have the same design curves."""
+
+    text: str
+    flows_digest: str
+    horizon: datetime | None
+    """Where its charts end. None for a site with no works."""
+    site: Site = field(compare=False)
+    flows: pd.DataFrame | None = field(compare=False)
+    run: StoredRun | None = field(compare=False)
+    forecast: pd.DataFrame = field(compare=False)
+
+    @property
+    def design(self) -> pd.DataFrame:
+        """Read it outside any transaction: it may run the engine."""
+        with _one_at_a_time:
+            return _design(self)
+
+    @property
+    def ground(self) -> Site:
+        """The site with the fitted parameters, where a run is in force."""
+        return fitted_ground(self.site, self.run.summary if self.run else None)
+
+
+def load_basis(db: Db, stored: StoredSite, run: StoredRun | None = None) -> Basis:
+    """With the run in force, unless another is given."""
+    site, run = stored.site, run or run_in_force(db, stored.id)
+    metered = {well for work in site.works if work.logged for well in work.wells or ()}
+    flows = (
+        usable_readings(db, site.id, instruments=metered, quantity=Quantity.DISCHARGE) if metered else None
+    )
+    forecast = _forecast(db, run) if run else readings_frame()[KEY].assign(median=0.0)
+    known = [frame["time"].max() for frame in (latest_readings(db, site.id), forecast) if len(frame)]
+    return Basis(
+        stored.text, "" if flows is None else digest(flows), _horizon(site, known), site, flows, run, forecast
+    )
+
+
+def _forecast(db: Db, run: StoredRun) -> pd.DataFrame:
+    key = run.site, run.id, run.finished_at
+    if (forecast := _forecasts.get(key)) is None:
+        forecast = _forecasts[key] = load_result(db, run).forecast
+        for oldest in list(_forecasts)[:-_KEPT_FORECASTS]:
+            _forecasts.pop(oldest, None)
+    return forecast
+
+
+def _horizon(site: Site, known: list[datetime]) -> datetime | None:
+    if site.start is None:
+        return None
+    planned = 1.2 * (max(work.finishes or work.begins for work in site.works) - site.start).total_seconds()
+    needed = (max([site.start, *known]) - site.start).total_seconds()
+    # In steps of 9 %, so that a new reading seldom calls for new curves.
+    stepped = 2 ** (math.ceil(8 * math.log2(needed)) / 8) if needed > planned else planned
+    return site.start + timedelta(seconds=stepped or 30 * DAY)
+
+
+@lru_cache(maxsize=8)
+def _design(basis: Basis) -> pd.DataFrame:
+    site, start = basis.site, basis.site.start
+    if start is None or basis.horizon is None:
+        return readings_frame()[KEY].assign(design=0.0)
+    shares = np.r_[np.linspace(0, 1, _EVEN_TIMES), np.geomspace(1e-4, 0.05, _EARLY_TIMES)]
+    corners = sorted({time for work in site.works for time in (work.begins, work.finishes) if time})
+    times = [start + (basis.horizon - start) * float(share) for share in shares]
+    request = request_at(site, [*times, *corners[:: 1 + len(corners) // _MOST_CORNERS]])
+    return request.assign(design=design_values(site, request, basis.flows))

@@ -1,0 +1,129 @@
+"""The plan and the section, on any date."""
+
+from dataclasses import replace
+from datetime import datetime, timedelta
+from typing import Annotated, Literal
+from urllib.parse import urlencode
+
+import pandas as pd
+from fastapi import APIRouter, Query, Response
+
+from dashboards.charts.contours import contour_marks, surfaces_of
+from dashboards.charts.plan import Overlay, plan_chart
+from dashboards.charts.section import NEAR, Cut, section_chart, stress_charts, verticals_of
+from dashboards.overlay import amounts_of, stopped_wells, values_of, vectors_of
+from models.errors import InputError
+from models.flags import Flag
+from models.quantities import Quantity
+from models.readings import KEY, in_terms_of
+from service.pages.curves import Basis, load_basis
+from service.pages.drawing_routes import backdrop_of
+from service.pages.standing import load_status
+from service.pages.visit import Viewing, Visit, charts_answer
+from service.readings.store import load_readings
+
+router = APIRouter(prefix="/sites/{site_id}", include_in_schema=False)
+
+Width = Annotated[int, Query(ge=0, le=10_000)]
+Along = Literal["x", "y"]
+_STEPS = 150
+
+
+def _on_date(visit: Visit, at: str) -> tuple[Basis, pd.DataFrame, Overlay]:
+    """The last reading of each series by then, and for the present, each instrument's status."""
+    site, moment = visit.site, visit.moment(at)
+    with visit.store.transaction() as db:
+        basis = load_basis(db, visit.stored)
+        tones = {} if at else load_status(db, visit.stored, visit.w).tones
+        flagged = [flag for flag in Flag if flag]
+        latest = load_readings(db, site.id, start=moment, end=moment, before=1, without=flagged)
+    latest = latest[:0] if at and moment > visit.stored.now else latest.drop_duplicates(KEY[1:], keep="last")
+    links = {name: visit.link(name) for name in site.measured}
+    return (
+        basis,
+        latest,
+        Overlay(tones, links=links, vectors=vectors_of(site, latest), stopped=stopped_wells(latest)),
+    )
+
+
+def _slider(visit: Visit, basis: Basis, at: str) -> dict[str, object]:
+    """The dates that the slider stops at, the present among them, and the one that is chosen."""
+    w, start, now = visit.w, visit.site.start, visit.stored.now
+    stops: list[tuple[datetime, str, str]] = [(now, "", f"{w.date(now)} ({w('now')})")]
+    if start and basis.horizon:
+        span = basis.horizon - start
+        daily = span > timedelta(days=10)
+        step = timedelta(days=1 + span.days // _STEPS) if daily else span / 48
+        times = (start + i * step for i in range(int(span / step) + 1))
+        stops += [(time, time.isoformat(), w.date(time) if daily else w.time(time)) for time in times]
+    stops.sort()
+    chosen = min(stops, key=lambda stop: (bool(stop[1]) != bool(at), abs(stop[0] - visit.moment(at))))
+    return {"days": [stop[1:] for stop in stops], "day": stops.index(chosen), "run": basis.run}
+
+
+@router.get("/plan")
+def plan_page(visit: Viewing, surface: int = 1, at: str = "") -> Response:
+    with visit.store.transaction() as db:
+        basis = load_basis(db, visit.stored)
+    titles = [visit.w("No contours"), *(one.title(visit.w) for one in surfaces_of(visit.site))]
+    query = urlencode({"surface": surface, "at": at})
+    return visit.page(
+        "plan", surfaces=list(enumerate(titles)), surface=surface, query=query, **_slider(visit, basis, at)
+    )
+
+
+@router.get("/charts/plan")
+def plan(visit: Viewing, surface: int = 0, at: str = "", width: Width = 700) -> Response:
+    site, w, moment = visit.site, visit.w, visit.moment(at)
+    basis, latest, overlay = _on_date(visit, at)
+    if level := dict(enumerate(surfaces_of(site), 1)).get(surface):
+        values = {
+            n: text for n, text in amounts_of(latest, level.quantity, w).items() if n in level.instruments
+        }
+        overlay = replace(
+            overlay, values=values, contours=contour_marks(basis.ground, level, moment, basis.flows, w)
+        )
+    with visit.store.transaction() as db:
+        backdrop = backdrop_of(db, site.id, w.size("length"))
+    return charts_answer(
+        [replace(plan_chart(site, moment, overlay, w, max(width - 60, 200)), backdrop=backdrop)]
+    )
+
+
+def _cut(visit: Visit, through: str, along: Along) -> Cut:
+    verticals = verticals_of(visit.site)
+    return Cut(*verticals.get(through, next(iter(verticals.values()))), "xy".index(along))
+
+
+@router.get("/section")
+def section_page(visit: Viewing, through: str = "", along: Along = "x", at: str = "") -> Response:
+    site = visit.site
+    if not site.layers:
+        return visit.page("section")
+    basis, latest, _ = _on_date(visit, at)
+    pressures = values_of(in_terms_of(site, latest, Quantity.PORE_PRESSURE), Quantity.PORE_PRESSURE)
+    stresses = stress_charts(
+        basis.ground, _cut(visit, through, along), visit.moment(at), pressures, basis.flows, visit.w
+    )
+    return visit.page(
+        "section",
+        verticals=[(name, name) for name in verticals_of(site)],
+        through=through,
+        along=along,
+        near=NEAR,
+        stresses=stresses,
+        query=urlencode({"through": through, "along": along, "at": at}),
+        **_slider(visit, basis, at),
+    )
+
+
+@router.get("/charts/section")
+def section(
+    visit: Viewing, through: str = "", along: Along = "x", at: str = "", width: Width = 700
+) -> Response:
+    if not visit.site.layers:
+        raise InputError("the section", "the site has no layers.", "Add them to the site file.")
+    overlay, cut = _on_date(visit, at)[2], _cut(visit, through, along)
+    return charts_answer(
+        [section_chart(visit.site, cut, visit.moment(at), overlay, visit.w, max(width - 60, 200))]
+    )

@@ -1,0 +1,154 @@
+"""One instrument's page, and the chart of its history."""
+
+import math
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from typing import Annotated, Any
+from urllib.parse import urlencode
+
+import pandas as pd
+from fastapi import APIRouter, Query, Response
+
+from dashboards.blocks import Facts
+from dashboards.charts.history import BUCKETS, history_chart
+from dashboards.charts.marks import Chart, clock
+from dashboards.charts.profiles import checksum_chart, profile_chart, trace_chart
+from dashboards.instrument import place_of, readings_table, terms_of, triggers_table
+from dashboards.programme import works_chart
+from dashboards.series import Series, depth_in_words, shown_quantities, standing, worst_depth
+from dashboards.wording import Wording
+from models.errors import InputError
+from models.instruments import Instrument
+from models.quantities import Quantity
+from service.pages.curves import load_basis
+from service.pages.standing import load_status
+from service.pages.visit import Viewing, Visit, charts_answer
+from service.readings.profiles import load_profiles
+from service.readings.store import latest_readings, load_readings, survey_times, thinned_readings
+
+router = APIRouter(prefix="/sites/{site_id}", include_in_schema=False)
+
+_LISTED_READINGS, _LISTED_SURVEYS, _DRAWN_SURVEYS = 12, 200, 40
+Position = Annotated[float | None, Query(ge=-2e12, le=7e12)]
+"""On a time axis: milliseconds since 1970 on the site's clock."""
+Depth = Annotated[float | None, Query(ge=0, le=1e5)]
+
+
+def _latest_series(visit: Visit, name: str, quantity: Quantity | None) -> tuple[Series, Quantity]:
+    """With only its last readings, which are enough to choose a quantity and a depth."""
+    if quantity and quantity not in terms_of(visit.site, name):
+        raise InputError("quantity", f"this instrument does not read {quantity}.", "Choose another.")
+    with visit.store.transaction() as db:
+        basis = load_basis(db, visit.stored)
+        latest = latest_readings(db, visit.site.id, instruments=[name])
+    design, forecast = (frame[frame["instrument"] == name] for frame in (basis.design, basis.forecast))
+    series = Series(visit.site, name, latest, design, forecast)
+    return series, quantity or shown_quantities(series)[0]
+
+
+@router.get("/charts/history")
+def history(
+    visit: Viewing,
+    name: str,
+    quantity: Quantity | None = None,
+    depth: Depth = None,
+    start: Position = None,
+    end: Position = None,
+    works: bool = False,
+) -> Response:
+    """Between `start` and `end`, the readings come in all the detail that the screen can show."""
+    w, now = visit.w, visit.stored.now
+    series, quantity = _latest_series(visit, visit.known(name), quantity)
+    depth = worst_depth(series, quantity) if depth is None else depth
+    window = None if start is None or end is None or end <= start else (_time_at(start, w), _time_at(end, w))
+    chosen: dict[str, Any] = {"instruments": [name], "quantity": quantity.base, "depth": depth}
+    if window:
+        chosen |= {"start": window[0], "end": window[1]}
+    with visit.store.transaction() as db:
+        series = replace(series, readings=thinned_readings(db, visit.site.id, BUCKETS, **chosen))
+    chart = history_chart(series, quantity, w, depth=depth, window=window, now=now)
+    return charts_answer(
+        [chart, works_chart(visit.site, chart.x, now, w)] if works and visit.site.works else [chart]
+    )
+
+
+def _time_at(position: float, w: Wording) -> datetime:
+    return (datetime(1970, 1, 1, tzinfo=w.zone) + timedelta(milliseconds=position)).astimezone(UTC)
+
+
+@router.get("/instrument")
+def instrument_page(
+    visit: Viewing, name: str, quantity: Quantity | None = None, depth: Depth = None, survey: str = ""
+) -> Response:
+    site, w = visit.site, visit.w
+    series, quantity = _latest_series(visit, visit.known(name), quantity)
+    source, shown_depth = site.measured[name], worst_depth(series, quantity) if depth is None else depth
+    casing = source if isinstance(source, Instrument) and source.kind == "inclinometer" else None
+    last = series.readings["time"].max().to_pydatetime() if len(series.readings) else None
+    own: dict[str, Any] = {"instruments": [name], "quantity": quantity.base, "depth": shown_depth}
+    with visit.store.transaction() as db:
+        status = load_status(db, visit.stored, w)
+        recent = load_readings(db, site.id, **own, start=last or status.now, before=_LISTED_READINGS)
+        surveys = survey_times(db, site.id, name) if casing else []
+    chart = {"name": name, "quantity": quantity, "works": True} | ({} if depth is None else {"depth": depth})
+    return visit.page(
+        "instrument",
+        name=name,
+        label=status.label(name, w),
+        place=place_of(site, name, w),
+        alerts=[alert for alert in status.alerts if name in alert.instruments],
+        facts=_facts(replace(series, readings=recent), quantity, shown_depth, w),
+        quantity=quantity,
+        quantities=[(q, f"{w.title(q)} ({w.unit(q)})") for q in terms_of(site, name)],
+        depth="" if depth is None else depth,
+        depths=[
+            (d, w.amount(d, "length")) for d in sorted(series.readings["depth"].dropna().unique().tolist())
+        ],
+        survey=survey,
+        surveys=[(time.isoformat(), w.time(time)) for time in surveys[::-1][:_LISTED_SURVEYS]],
+        profiles=_casing_charts(visit, series, casing, quantity, shown_depth, surveys, survey)
+        if casing
+        else [],
+        query=urlencode(chart),
+        last=clock([last], w.zone)[0] if last else "",
+        last_time=visit.field_time(last, "seconds"),
+        readings=readings_table(site, recent[-_LISTED_READINGS:], quantity, w),
+        triggers=triggers_table(site, name, status.now, w),
+    )
+
+
+def _facts(series: Series, quantity: Quantity, depth: float | None, w: Wording) -> Facts:
+    time, (reading, design, median, low, high) = standing(series, quantity, depth)
+    pairs = [
+        (w.title(quantity) + depth_in_words(depth, w), w.amount(reading, quantity)),
+        (w("Last read"), w.time(time)),
+        (w("Design for that day"), w.amount(design, quantity)),
+    ]
+    if math.isfinite(median):
+        band = w("{first} to {last}", first=w.value(low, quantity), last=w.value(high, quantity))
+        label = w("Forecast for {date}", date=w.date(series.forecast["time"].max()))
+        pairs.append((label, f"{w.amount(median, quantity)} ({band})"))
+    return Facts(pairs, large=True)
+
+
+def _casing_charts(
+    visit: Visit,
+    series: Series,
+    casing: Instrument,
+    quantity: Quantity,
+    depth: float | None,
+    surveys: list[datetime],
+    chosen: str,
+) -> list[Chart]:
+    site_id, name, w = visit.site.id, series.name, visit.w
+    surveys = [time for time in surveys if time <= visit.moment(chosen)]
+    picked = surveys[:: -1 - len(surveys) // _DRAWN_SURVEYS]
+    with visit.store.transaction() as db:
+        read = [load_readings(db, site_id, instruments=[name], start=time, end=time) for time in picked]
+        profiles = load_profiles(db, site_id, name)
+    series = replace(series, readings=pd.concat(read[::-1]) if read else series.readings[:0])
+    charts = [profile_chart(series, quantity, w), profile_chart(series, quantity, w, incremental=True)]
+    checksums = profiles[profiles["time"] == surveys[-1]] if surveys else profiles[:0]
+    if checksums["checksum_a"].notna().any():
+        charts.append(checksum_chart(series, checksums, w))
+    return [*charts, trace_chart(series, casing, depth, w)]

@@ -1,0 +1,121 @@
+"""Read a sheet of instruments as tables for a site file."""
+
+import math
+import re
+from typing import Any
+
+from pydantic import ValidationError
+
+from ingest.cells.numbers import Numbers
+from ingest.cells.rows import cell, delimiter_of, rows_of
+from ingest.cells.words import fold, unguarded
+from ingest.file import File
+from ingest.formats.workbook import is_workbook, sheets_of
+from models.errors import InputError, shorten
+from models.instruments import Instrument
+from models.site import Site
+from models.site_file import site_from_tables
+from models.sources import Settings
+from models.text import decode
+from models.units import Dimension, size_of
+
+_HEADINGS = {
+    "name": ("name", "instrument", "id", "nombre", "instrumento", "clave"),
+    "kind": ("kind", "type", "tipo"),
+    "x": ("x", "east", "easting", "este"),
+    "y": ("y", "north", "northing", "norte"),
+    "depth": ("depth", "profundidad"),
+    "azimuth": ("azimuth", "azimut", "acimut"),
+    "installed": ("installed", "instalado", "instalacion"),
+    "reference": ("reference", "referencia"),
+    "initial_water_depth": ("initial water depth", "profundidad inicial del agua"),
+    "initial_elevation": ("initial elevation", "elevacion inicial"),
+    "screen_top": ("screen top", "inicio de ranura"),
+    "screen_bottom": ("screen bottom", "fin de ranura"),
+}
+_KINDS = {
+    "piezometro": "piezometer",
+    "pozo de observacion": "observation_well",
+    "banco": "benchmark",
+    "banco de nivel": "benchmark",
+    "inclinometro": "inclinometer",
+    "referencia topografica": "survey_mark",
+}
+_KEYS = {word: key for key, words in _HEADINGS.items() for word in words}
+_REQUIRED = ("name", "kind", "x", "y")
+_MOST_ROWS = 5000
+
+
+def read_instruments(name: str, content: bytes, site: Site) -> tuple[list[dict[str, Any]], list[str]]:
+    """The instruments, each checked alone, and the headings of the columns that were not used."""
+    file = File(name, Settings())
+    file.open(
+        next(iter(sheets_of(file, content)), ("", ""))[1] if is_workbook(content) else decode(content, name)
+    )
+    delimiter = delimiter_of(file.head[:200])
+    rows = list(rows_of(file, delimiter))
+    start = next((i for i, (_, cells) in enumerate(rows) if {*_REQUIRED} <= {*map(_key_of, cells)}), None)
+    if start is None:
+        raise InputError(
+            name, "no row has the headings name, kind, x and y.", "Put them above the instruments."
+        )
+    (line, headings), rows = rows[start], rows[start + 1 :]
+    if not 0 < len(rows) <= _MOST_ROWS:
+        raise InputError(name, f"a sheet must list 1 to {_MOST_ROWS} instruments.", "Give each a row.")
+    keys = [_key_of(heading) for heading in headings]
+    for key in {key for key in keys if key and keys.count(key) > 1}:
+        raise file.error(line, f"two columns give the {key}.", "Keep one.")
+    numbers = Numbers(file, delimiter, [text for _, cells in rows for text in cells])
+    entries, taken = [], {name.casefold() for name in site.measured}
+    for line, cells in rows:
+        written = {key: (cell(cells, i), headings[i]) for i, key in enumerate(keys) if key and cell(cells, i)}
+        try:
+            entry = {
+                key: _value(key, text, heading, numbers, line) for key, (text, heading) in written.items()
+            }
+        except ValueError as error:
+            raise file.error(line, str(error), "") from None
+        if screen := [entry.pop(key) for key in ("screen_top", "screen_bottom") if key in entry]:
+            entry["screen"] = screen
+        if str(entry.get("name")).casefold() in taken:
+            raise file.error(
+                line, f'the name "{shorten(entry["name"])}" is taken.', "Rename it, or remove the row."
+            )
+        taken.add(str(entry.get("name")).casefold())
+        _check(entry, site, f"{name}, row {line}")
+        entries.append(entry)
+    return entries, [
+        heading for heading, key in zip(headings, keys, strict=True) if heading.strip() and not key
+    ]
+
+
+def _key_of(heading: str) -> str:
+    return _KEYS.get(fold(re.sub(r"[(\[].*", "", heading[:200], flags=re.S)), "")
+
+
+def _value(key: str, text: str, heading: str, numbers: Numbers, line: int) -> Any:
+    if key == "kind":
+        return _KINDS.get(fold(text), fold(text).replace(" ", "_"))
+    if key in ("name", "reference", "installed"):
+        return unguarded(text)
+    if math.isnan(value := numbers.read(line, text)):
+        raise ValueError(f'"{shorten(text)}" is not a number. Give the {key}, or leave the cell empty.')
+    unit = re.search(r"[(\[]([^)\]]+)", heading)
+    return round(value * size_of(unit[1], Dimension.LENGTH), 6) if unit and key != "azimuth" else value
+
+
+def _check(entry: dict[str, Any], site: Site, place: str) -> None:
+    try:
+        Instrument.model_validate(entry, context={"zone": site.zone_info})
+    except ValidationError:
+        # For its message, which is written for people.
+        site_from_tables(
+            {
+                "format": 1,
+                "id": site.id,
+                "name": site.name,
+                "timezone": site.timezone,
+                "instruments": [entry],
+            },
+            place,
+        )

@@ -1,0 +1,84 @@
+"""People, tokens and destinations, and the record."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query, Response
+
+from dashboards.blocks import Cell, Table, moment_cell
+from dashboards.wording import Wording
+from service.accounts.record import entries
+from service.accounts.tokens import list_tokens
+from service.accounts.users import list_people
+from service.alerts.destinations import Destination, list_destinations
+from service.pages.visit import Administering, Viewing
+
+router = APIRouter(prefix="/sites/{site_id}", include_in_schema=False)
+
+
+@router.get("/people")
+def people_page(visit: Administering) -> Response:
+    site_id, w = visit.site.id, visit.w
+    with visit.store.transaction() as db:
+        people, destinations = list_people(db, site_id), list_destinations(db, site_id)
+        tokens = [token for token in list_tokens(db, site_id) if token.revoked_at is None]
+    roles = [
+        [Cell(p.name), Cell(w.term(p.role) + ("" if p.site else f" ({w('every site')})"))] for p in people
+    ]
+    issued = [[Cell(t.name), Cell(w.term(t.role)), moment_cell(t.created_at, w)] for t in tokens]
+    told = [
+        [Cell(d.name), Cell(d.service), Cell(_receives(d, w)), Cell(w.term(d.language or ""))]
+        for d in destinations
+    ]
+    return visit.page(
+        "people",
+        people=people,
+        people_table=Table(w("People"), [w("Name"), w("Role")], roles),
+        tokens=tokens,
+        tokens_table=Table(w("Tokens"), [w("Name"), w("Role"), w("Date")], issued),
+        destinations=destinations,
+        destinations_table=Table(
+            w("Destinations"), [w("Name"), w("Service"), w("Receives"), w("Language")], told
+        ),
+    )
+
+
+def _receives(destination: Destination, w: Wording) -> str:
+    alerts = {"amber": w("every alert"), "red": w("red alerts only")}.get(destination.level, "")
+    if alerts and destination.after_minutes:
+        alerts += " " + w("if unanswered for {period}", period=w.duration(60 * destination.after_minutes))
+    digest = (
+        "" if destination.digest_hour is None else w("a digest at {hour}:00", hour=destination.digest_hour)
+    )
+    return ", ".join(filter(None, [alerts, digest, w("reports") * destination.reports]))
+
+
+@router.get("/record")
+def record_page(visit: Viewing, count: Annotated[int, Query(ge=1, le=100_000)] = 100) -> Response:
+    w = visit.w
+    with visit.store.transaction() as db:
+        found = entries(db, visit.site.id, count)
+    rows = []
+    for entry in found:
+        noun, _, verb = entry.action.partition(".")
+        said = [entry.who, f"{w.title(noun, 'the')}: {w.term(verb, 'was')}", entry.subject, entry.reason]
+        rows.append([moment_cell(entry.time, w, clock=True), *map(Cell, said), Cell(_details(entry.details))])
+    table = Table(
+        w("Record"), [w("Time"), w("Who"), w("What"), w("Subject"), w("Reason"), w("Details")], rows
+    )
+    return visit.page("record", table=table, more=min(4 * count, 100_000) if len(found) == count else 0)
+
+
+def _details(details: Mapping[str, Any]) -> str:
+    """Of a table that was changed, only the keys that differ."""
+    before, after = details.get("before"), details.get("after")
+    if isinstance(before, dict) and isinstance(after, dict):
+        changed = [key for key in before | after if before.get(key) != after.get(key)]
+        return "; ".join(f"{key}: {_plain(before.get(key))} → {_plain(after.get(key))}" for key in changed)
+    return "; ".join(f"{key}: {_plain(value)}" for key, value in details.items() if value is not None)
+
+
+def _plain(value: object) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{key} {_plain(inner)}" for key, inner in value.items())
+    return ", ".join(map(_plain, value)) if isinstance(value, list) else "–" if value is None else str(value)

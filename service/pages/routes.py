@@ -1,0 +1,92 @@
+"""The pages that belong to no one site."""
+
+from typing import Annotated
+from zoneinfo import available_timezones
+
+import tomlkit
+from fastapi import APIRouter, FastAPI, Query, Request, Response
+from pydantic import BaseModel
+
+from dashboards.wording import Wording
+from models.site_file import MAX_SITE_BYTES, parse_site
+from service.access import Anyone, Engineer
+from service.errors import Conflict
+from service.pages.assets import asset
+from service.pages.standing import load_status
+from service.pages.visit import language_of, page
+from service.sites.revisions import list_sites, save_site
+from service.web.problems import Problem
+from service.web.requests import AppStore, raw_body
+
+router = APIRouter(include_in_schema=False)
+router.add_api_route("/static/{name}", asset)
+
+
+class NewSite(BaseModel):
+    id: str
+    name: str
+    timezone: str
+
+
+def install(app: FastAPI) -> None:
+    app.state.error_page = _error_page
+
+
+def _error_page(request: Request, status: int, problem: Problem) -> Response | None:
+    """For a browser that was going to a page. Programs, and the pages' own scripts, get JSON."""
+    if request.url.path.startswith("/api/") or "text/html" not in request.headers.get("accept", ""):
+        return None
+    response = page(
+        request, None, "problem", Wording(language_of(request)), status=status, detail=problem.detail
+    )
+    response.status_code = status
+    return response
+
+
+@router.get("/sign-in")
+def sign_in_form(
+    request: Request, error: str = "", next_path: Annotated[str, Query(alias="next")] = "/"
+) -> Response:
+    return page(request, None, "sign_in", Wording(language_of(request)), error=error, next=next_path)
+
+
+@router.get("/")
+def all_sites(actor: Anyone, request: Request, store: AppStore) -> Response:
+    language, sites = language_of(request), []
+    with store.transaction() as db:
+        for stored in list_sites(db):
+            if actor.may("viewer", stored.id):
+                w = Wording.of(stored.site, language)
+                sites.append((load_status(db, stored, w), w))
+    sites.sort(key=lambda pair: pair[0].urgency)
+    return page(request, actor, "sites", Wording(language), sites=sites, engineer=actor.may("engineer", None))
+
+
+@router.get("/account")
+def account(actor: Anyone, request: Request) -> Response:
+    return page(request, actor, "account", Wording(language_of(request)))
+
+
+@router.get("/new-site")
+def new_site_form(actor: Engineer, request: Request) -> Response:
+    return page(
+        request, actor, "new_site", Wording(language_of(request)), zones=sorted(available_timezones())
+    )
+
+
+@router.post("/new-site")
+def new_site(actor: Engineer, wanted: NewSite, store: AppStore) -> dict[str, str]:
+    return new_site_from_file(actor, tomlkit.dumps({"format": 1, **wanted.model_dump()}).encode(), store)
+
+
+@router.post("/new-site/file")
+def new_site_from_file(
+    actor: Engineer, content: Annotated[bytes, raw_body(MAX_SITE_BYTES)], store: AppStore
+) -> dict[str, str]:
+    site_id = parse_site(content).id
+    with store.transaction() as db:
+        if site_id in {stored.id for stored in list_sites(db)}:
+            raise Conflict(
+                f'site "{site_id}"', "a site has this id already.", "Choose another, or edit that site."
+            )
+        return {"id": save_site(db, site_id, content, actor.name, based_on=0).id}

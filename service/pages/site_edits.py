@@ -1,0 +1,65 @@
+"""Changes to a site file that keep its comments and its layout."""
+
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from difflib import unified_diff
+from typing import Any
+
+import tomlkit
+from tomlkit.items import AoT
+
+from models.errors import InputError, shorten
+from models.site import Site
+from service.errors import NotFound
+
+
+def difference(old: str, new: str) -> list[str]:
+    return list(unified_diff(old.splitlines(), new.splitlines(), lineterm="", n=4))[2:]
+
+
+def with_entries(text: str, key: str, entries: Sequence[Mapping[str, Any]]) -> str:
+    """With more tables in one of its lists, such as `works`."""
+    document = tomlkit.parse(text)
+    if key not in document or isinstance(document[key], AoT):
+        return f"{text.rstrip()}\n\n{tomlkit.dumps({key: list(entries)})}"
+    inline: Any = document[key]
+    for entry in entries:
+        table = tomlkit.inline_table()
+        table.update(entry)
+        inline.append(table)
+    return document.as_string()
+
+
+def as_written(moment: datetime, site: Site) -> datetime:
+    """On the site's clock, with an offset only where daylight saving repeats the hour."""
+    local = moment.astimezone(site.zone_info)
+    repeated = local.replace(fold=0).utcoffset() != local.replace(fold=1).utcoffset()
+    return datetime.fromisoformat(local.isoformat()) if repeated else local.replace(tzinfo=None)
+
+
+def with_work_built(
+    text: str, site: Site, number: int, dates: Mapping[str, datetime | None], well: str | None
+) -> str:
+    """With a work's actual dates set, or cleared by None. One `well` of several gets a work of its own."""
+    if not 1 <= number <= len(site.works):
+        raise NotFound(
+            f"work {number}", f"the site has {len(site.works)} works.", "They are numbered from 1."
+        )
+    document: Any = tomlkit.parse(text)
+    table, wells = document["works"][number - 1], site.works[number - 1].wells or ()
+    if well is not None and well not in wells:
+        raise InputError(
+            "well", f'"{shorten(well)}" is not in this work.', "Choose one of its wells, or all."
+        )
+    apart = well is not None and len(wells) > 1
+    if apart:
+        own = table.unwrap() | {"wells": [well]}
+        table["wells"] = [name for name in wells if name != well]
+        table = own
+    for key, moment in dates.items():
+        if moment is None:
+            table.pop(key, None)
+        else:
+            table[key] = as_written(moment, site)
+    edited: str = document.as_string()
+    return with_entries(edited, "works", [table]) if apart else edited

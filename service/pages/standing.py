@@ -1,0 +1,53 @@
+"""A site's status from the store, with its alerts in the reader's words."""
+
+from dashboards.status import Notice, Status
+from dashboards.wording import Wording
+from service.alerts.listing import Alert, Event, events_of, list_alerts
+from service.alerts.wording import amount, describe, response_to
+from service.readings.store import latest_readings
+from service.runs.records import run_in_force
+from service.sites.revisions import StoredSite
+from service.store.database import Db
+
+
+def load_status(db: Db, stored: StoredSite, w: Wording) -> Status:
+    alerts = notices(db, list_alerts(db, stored.id, open_only=True, limit=100_000), w)
+    run = run_in_force(db, stored.id)
+    return Status(
+        stored.site, stored.now, alerts, latest_readings(db, stored.id), run.summary if run else None
+    )
+
+
+def notices(db: Db, alerts: list[Alert], w: Wording) -> list[Notice]:
+    return [_notice(alert, [] if _is_untouched(alert) else events_of(db, alert.id), w) for alert in alerts]
+
+
+def _is_untouched(alert: Alert) -> bool:
+    """Spares a query for each of the hundreds of alerts that one event may raise."""
+    return alert.state == "raised" and alert.began_at == alert.time and not alert.recovered_at
+
+
+def _notice(alert: Alert, events: list[Event], w: Wording) -> Notice:
+    text = describe(alert, w.language, w.display)
+    text = f"{text[:1].upper()}{text[1:]}."
+    if alert.open and alert.latest_time > alert.time and alert.kind not in ("overdue", "softer", "unchecked"):
+        text += " " + w("Latest: {amount}.", amount=amount(alert, alert.latest_value, w.display))
+    if alert.open and alert.recovered_at:
+        text += " " + w("Back within limits since {date}.", date=w.time(alert.recovered_at))
+    handling = []
+    for event in events:
+        if event.kind != "raised":
+            act = w.title(event.kind, "alert") + (f" ({event.who})" if event.who else "")
+            handling.append(
+                f"{w.time(event.time or event.at)} · {act}" + (f": {event.note}" if event.note else "")
+            )
+    if alert.state == "shelved":
+        handling.append(w("Shelved until {date}.", date=w.time(alert.shelved_until)))
+    own = alert.model_dump(
+        include={"id", "instruments", "kind", "level", "red", "state", "open", "suspect", "time"}
+    )
+    trigger = w.term(f"{alert.kind} trigger") if alert.kind == "softer" else alert.trigger
+    response = response_to(alert, w.language)
+    return Notice(
+        **own, subject=alert.instrument, trigger=trigger, text=text, response=response, handling=handling
+    )

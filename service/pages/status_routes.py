@@ -1,0 +1,83 @@
+"""A site's status, its alerts and the list of its instruments."""
+
+from fastapi import APIRouter, Response
+
+from dashboards.blocks import Cell, Table, moment_cell
+from dashboards.instrument import instruments_table
+from dashboards.status import Status
+from dashboards.wording import Wording
+from service.alerts.destinations import list_destinations
+from service.alerts.listing import list_alerts
+from service.alerts.outbox import Delivery, list_deliveries
+from service.pages.standing import load_status, notices
+from service.pages.visit import Viewing
+from service.runs.records import list_runs, run_in_force
+
+router = APIRouter(prefix="/sites/{site_id}", include_in_schema=False)
+
+
+@router.get("")
+def status_page(visit: Viewing) -> Response:
+    site, w = visit.site, visit.w
+    with visit.store.transaction() as db:
+        status, run = load_status(db, visit.stored, w), run_in_force(db, site.id)
+        newest = next(iter(list_runs(db, site.id, 1)), None)
+        heard = any(destination.level != "none" for destination in list_destinations(db, site.id))
+        undelivered = any(sent.error and sent.due_at for sent in list_deliveries(db, site.id, 20))
+    return visit.page(
+        "status",
+        status=status,
+        run=run,
+        newest=newest,
+        steps=_first_steps(status, newest is not None, w),
+        unheard=bool(site.triggers) and not heard and not site.synthetic,
+        undelivered=undelivered,
+    )
+
+
+def _first_steps(status: Status, fitted: bool, w: Wording) -> list[tuple[bool, str, str]]:
+    """Whether each is done, its page, and what it is."""
+    site = status.site
+    return [
+        (bool(site.layers and site.works), "/edit", w("Describe the ground and the works in the site file")),
+        (bool(site.instruments), "/add-instruments", w("Add instruments from a sheet")),
+        (bool(site.triggers), "/edit", w("Set triggers and their responses in the site file")),
+        (status.last_reading is not None, "/upload", w("Upload readings, or type in a round")),
+        (fitted, "/analysis", w("Start a back-analysis, to get a forecast")),
+    ]
+
+
+@router.get("/alerts")
+def alerts_page(visit: Viewing) -> Response:
+    w = visit.w
+    with visit.store.transaction() as db:
+        every = list_alerts(db, visit.site.id, limit=100_000)
+        past = sorted(
+            (alert for alert in every if not alert.open), key=lambda alert: alert.time, reverse=True
+        )
+        alerts = notices(db, [alert for alert in every if alert.open] + past[:200], w)
+        deliveries = list_deliveries(db, visit.site.id, 30)
+    rows = [
+        [moment_cell(d.created_at, w, clock=True), Cell(d.destination), Cell(w.term(d.kind)), _outcome(d, w)]
+        for d in deliveries
+    ]
+    table = Table(w("Messages"), [w("Time"), w("Destination"), w("Kind"), w("Result")], rows)
+    return visit.page("alerts", alerts=alerts, deliveries=table)
+
+
+def _outcome(delivery: Delivery, w: Wording) -> Cell:
+    if delivery.sent_at:
+        return Cell(w("sent"), tone="good")
+    if delivery.error:
+        return Cell(
+            w("Not sent. Attempts: {count}. {error}", count=delivery.attempts, error=delivery.error),
+            tone="red",
+        )
+    return Cell(w("waiting"), tone="quiet")
+
+
+@router.get("/instruments")
+def instruments_page(visit: Viewing) -> Response:
+    with visit.store.transaction() as db:
+        status = load_status(db, visit.stored, visit.w)
+    return visit.page("instruments", table=instruments_table(status, visit.link, visit.w))

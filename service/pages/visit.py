@@ -1,0 +1,134 @@
+"""One request for a page: who asks, for which site, and in what words."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Annotated
+from urllib.parse import urlencode
+
+from fastapi import Depends, Request, Response
+from fastapi.responses import HTMLResponse
+
+from dashboards.charts.marks import Chart
+from dashboards.html import charts_json, render
+from dashboards.wording import Wording
+from models.errors import InputError, shorten
+from models.site import Site
+from models.times import to_utc
+from service.access import Actor, Admin, Engineer, Viewer
+from service.errors import NotFound
+from service.pages.assets import BOKEH_SCRIPTS
+from service.sites.revisions import StoredSite, load_site
+from service.store.database import Store
+from service.web.requests import AppStore
+
+_LANGUAGE_COOKIE = "plomada_language"
+_HEADERS = {
+    # BokehJS writes its own styles. Nothing may be loaded from, or sent to, another host.
+    "Content-Security-Policy": "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; "
+    "base-uri 'none'; form-action 'self'; frame-ancestors 'none'",
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+    "Cache-Control": "no-store",
+}
+
+
+def language_of(request: Request, site: Site | None = None) -> str:
+    """The reader's own choice, or else the site's, or else the browser's."""
+    accepted = [part.strip()[:2].lower() for part in request.headers.get("accept-language", "").split(",")]
+    chosen = [request.query_params.get("language"), request.cookies.get(_LANGUAGE_COOKIE)]
+    wishes = [*chosen, site.display.language if site else None, *accepted]
+    return next((wish for wish in wishes if wish in ("en", "es")), None) or "en"
+
+
+def page(request: Request, actor: Actor | None, template: str, w: Wording, **context: object) -> Response:
+    other = {**request.query_params, "language": "en" if w.language == "es" else "es"}
+    frame = {
+        "actor": actor,
+        "site": None,
+        "api": "/api/v1",
+        "path": request.url.path,
+        "other_language": f"?{urlencode(other)}",
+        "bokeh": " ".join(f"/static/{name}" for name in BOKEH_SCRIPTS),
+    }
+    response = HTMLResponse(render(template, w, **(frame | context)), headers=_HEADERS)
+    if "language" in request.query_params:
+        response.set_cookie(_LANGUAGE_COOKIE, w.language, 400 * 86400, samesite="lax")
+    return response
+
+
+@dataclass(frozen=True)
+class Visit:
+    request: Request
+    actor: Actor
+    store: Store
+    stored: StoredSite
+
+    @property
+    def site(self) -> Site:
+        return self.stored.site
+
+    @property
+    def w(self) -> Wording:
+        return Wording.of(self.site, language_of(self.request, self.site))
+
+    @property
+    def home(self) -> str:
+        return f"/sites/{self.site.id}"
+
+    def link(self, instrument: str) -> str:
+        return f"{self.home}/instrument?{urlencode({'name': instrument})}"
+
+    def known(self, name: str) -> str:
+        if name not in self.site.measured:
+            raise NotFound(f'"{shorten(name)}"', "the site has no such instrument.", "See the list of them.")
+        return name
+
+    def moment(self, written: str) -> datetime:
+        """A time from the address, where none means now."""
+        try:
+            return to_utc(written, self.site.zone_info) if written else self.stored.now
+        except ValueError as error:
+            raise InputError("the date", str(error)) from None
+
+    def field_time(self, moment: datetime | None, precision: str = "minutes") -> str:
+        """As a datetime-local field holds it."""
+        return (
+            moment.astimezone(self.site.zone_info).replace(tzinfo=None).isoformat(timespec=precision)
+            if moment
+            else ""
+        )
+
+    def page(self, template: str, **context: object) -> Response:
+        frame = {
+            "site": self.site,
+            "stored": self.stored,
+            "home": self.home,
+            "api": f"/api/v1{self.home}",
+            "link": self.link,
+            "engineer": self.actor.may("engineer", self.site.id),
+            "admin": self.actor.may("admin", self.site.id),
+        }
+        return page(self.request, self.actor, template, self.w, **(frame | context))
+
+
+def charts_answer(charts: Sequence[Chart]) -> Response:
+    return Response(charts_json(charts), headers={"Cache-Control": "no-store"}, media_type="application/json")
+
+
+def _viewing(site_id: str, actor: Viewer, request: Request, store: AppStore) -> Visit:
+    with store.transaction() as db:
+        return Visit(request, actor, store, load_site(db, site_id))
+
+
+def _working(site_id: str, actor: Engineer, request: Request, store: AppStore) -> Visit:
+    return _viewing(site_id, actor, request, store)
+
+
+def _administering(site_id: str, actor: Admin, request: Request, store: AppStore) -> Visit:
+    return _viewing(site_id, actor, request, store)
+
+
+Viewing = Annotated[Visit, Depends(_viewing)]
+Working = Annotated[Visit, Depends(_working)]
+Administering = Annotated[Visit, Depends(_administering)]

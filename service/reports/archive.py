@@ -1,0 +1,110 @@
+"""Ask for the client's reports, and read them back."""
+
+from datetime import date, datetime, timedelta
+from typing import Literal
+
+from pydantic import BaseModel
+
+from models.errors import InputError
+from models.presentation import Language
+from models.times import EARLIEST_YEAR
+from models.units import DAY
+from service.errors import Conflict, NotFound
+from service.events.channel import publish
+from service.jobs.declare import defer
+from service.sites.revisions import StoredSite
+from service.store.database import Db
+
+_MOST_WAITING = 10
+_SELECT = """
+    SELECT id, site, first_day, last_day, language, mail, requested_by, requested_at, made_at, error,
+        CASE WHEN made_at IS NOT NULL THEN 'done' WHEN error IS NULL THEN 'queued' ELSE 'failed' END AS status
+    FROM reports WHERE site = %s"""
+
+
+class ClientReport(BaseModel):
+    id: int
+    site: str
+    status: Literal["queued", "done", "failed"]
+    first_day: date
+    last_day: date
+    language: Language
+    mail: bool
+    requested_by: str | None
+    requested_at: datetime
+    made_at: datetime | None
+    error: str | None
+
+    def file_name(self, suffix: str) -> str:
+        return f"{self.site}-{self.last_day}-{self.language}.{suffix}"
+
+
+def today(stored: StoredSite) -> date:
+    return stored.now.astimezone(stored.site.zone_info).date()
+
+
+def usual_length(stored: StoredSite) -> timedelta:
+    return timedelta(days=min(round((stored.site.report.every or 7 * DAY) / DAY), 36500))
+
+
+def request_report(
+    db: Db,
+    stored: StoredSite,
+    first_day: date,
+    last_day: date,
+    language: Language,
+    mail: bool,
+    who: str | None,
+) -> ClientReport | None:
+    """Queue it. None where the schedule, for which `who` is None, has asked for it before."""
+    if not date(EARLIEST_YEAR, 1, 1) <= first_day <= last_day <= today(stored):
+        cause = f"it must begin before it ends, and end by today, {today(stored)}."
+        raise InputError("the report's period", cause, "Check its first and last days.")
+    waiting = db.execute(f"{_SELECT} AND made_at IS NULL AND error IS NULL", [stored.id]).rowcount
+    if who and waiting >= _MOST_WAITING:
+        raise Conflict(
+            "reports", f"{waiting} are waiting already.", "Wait, and check that a worker is running."
+        )
+    row = db.execute(
+        """INSERT INTO reports (site, first_day, last_day, language, mail, requested_by)
+           VALUES (%s, %s, %s, %s, %s, %s) ON CONFLICT DO NOTHING RETURNING id""",
+        [stored.id, first_day, last_day, language, mail, who],
+    ).fetchone()
+    if row is None:
+        return None
+    defer(db, "reports.make", queue="analysis", site_id=stored.id, number=row["id"])
+    publish(db, stored.id, "report", report=row["id"])
+    return load_report(db, stored.id, row["id"])
+
+
+def request_scheduled(db: Db, stored: StoredSite) -> None:
+    """Periods follow one another from the day the works begin. Ask for the last that is over, once."""
+    site, length = stored.site, usual_length(stored)
+    if site.report.every is None or site.start is None or stored.clock is not None:
+        return
+    opening = site.start.astimezone(site.zone_info).date()
+    if (over := (today(stored) - opening) // length) < 1:
+        return
+    first, last = opening + (over - 1) * length, opening + over * length - timedelta(days=1)
+    # An edit may shift the periods, and the client should not be sent the same days twice.
+    if not db.execute(
+        f"{_SELECT} AND requested_by IS NULL AND last_day >= %s", [site.id, last - length / 2]
+    ).rowcount:
+        request_report(db, stored, first, last, site.display.language or "en", True, None)
+
+
+def list_reports(db: Db, site_id: str) -> list[ClientReport]:
+    return [ClientReport(**row) for row in db.execute(f"{_SELECT} ORDER BY id DESC", [site_id])]
+
+
+def load_report(db: Db, site_id: str, number: int) -> ClientReport:
+    if row := db.execute(f"{_SELECT} AND id = %s", [site_id, number]).fetchone():
+        return ClientReport(**row)
+    raise NotFound(f"report {number}", "this site has no such report.", "See the list of its reports.")
+
+
+def report_file(db: Db, report: ClientReport, column: Literal["pdf", "workbook"]) -> bytes:
+    if report.status != "done":
+        raise Conflict(f"report {report.id}", f"it is {report.status}.", report.error or "Ask again shortly.")
+    (row,) = db.execute(f"SELECT {column} FROM reports WHERE id = %s", [report.id], binary=True)
+    return bytes(row[column])

@@ -1,0 +1,41 @@
+"""Make the client's reports, and ask for those that are due."""
+
+import logging
+from functools import partial
+
+import psycopg
+
+from models.errors import InputError
+from service.events.channel import publish
+from service.jobs.apart import Abandoned, call_apart
+from service.jobs.declare import every, stopping, task
+from service.reports.archive import request_scheduled
+from service.reports.making import make
+from service.sites.revisions import list_sites
+from service.store.database import Store
+
+log = logging.getLogger(__name__)
+
+
+@task("reports.make", retries=8)
+def make_report(store: Store, site_id: str, number: int) -> None:
+    """In a process of its own, so that drawing never holds up readings or alerts."""
+    try:
+        call_apart(partial(make, store.address, site_id, number), wanted=lambda: not stopping.is_set())
+    except (Abandoned, psycopg.OperationalError):
+        raise  # The job is tried again.
+    except Exception as error:
+        log.exception("Report %s failed.", number)
+        message = (
+            str(error) if isinstance(error, InputError) else "Plomada failed. The worker's log says why."
+        )
+        with store.transaction() as db:
+            db.execute("UPDATE reports SET error = %s WHERE id = %s AND made_at IS NULL", [message, number])
+            publish(db, site_id, "report", report=number)
+
+
+@every(60)
+def request_due_reports(store: Store) -> None:
+    with store.transaction() as db:
+        for stored in list_sites(db):
+            request_scheduled(db, stored)

@@ -1,0 +1,99 @@
+"""Make one of the client's reports from the store, archive it and queue its messages."""
+
+from dataclasses import replace
+from datetime import UTC, datetime, time, timedelta
+
+from dashboards.charts.contours import contour_marks, surfaces_of
+from dashboards.report.client import Period, client_report
+from dashboards.status import Status
+from dashboards.wording import Wording
+from models.readings import KEY
+from service.alerts.listing import list_alerts
+from service.alerts.outbox import queue_report
+from service.events.channel import publish
+from service.pages.curves import load_basis
+from service.pages.standing import notices
+from service.readings.store import load_readings
+from service.reports.archive import ClientReport, load_report
+from service.reports.runs import provenance
+from service.runs.records import StoredRun, list_runs, load_result, run_in_force
+from service.sites.revisions import load_site
+from service.store.database import Db, Store
+
+
+def make(address: str, site_id: str, number: int) -> None:
+    with Store(address) as store:
+        with store.transaction() as db:
+            report, site = load_report(db, site_id, number), load_site(db, site_id).site
+        if report.status != "queued":
+            return
+        w = Wording.of(site, report.language)
+        period = _period(store, report, w)
+        pdf, workbook, conclusions = client_report(period, w)
+        with store.transaction() as db:
+            query = """UPDATE reports SET made_at = now(), pdf = %s, workbook = %s
+                       WHERE id = %s AND made_at IS NULL"""
+            if db.execute(query, [pdf, workbook, number]).rowcount and report.mail:
+                synthetic = [w("Synthetic readings: not a real site")] * site.synthetic
+                text = (
+                    f"{w('Monitoring report')}: {site.name}, {period.dates(w)}",
+                    "\n\n".join(synthetic + conclusions),
+                )
+                files = [(report.file_name("pdf"), pdf), (report.file_name("xlsx"), workbook)]
+                queue_report(db, site_id, {"en": text, "es": text}, files)
+            publish(db, site_id, "report", report=number)
+
+
+def _period(store: Store, report: ClientReport, w: Wording) -> Period:
+    days = (report.first_day, report.last_day + timedelta(days=1))
+    start, after = (datetime.combine(day, time(), w.zone).astimezone(UTC) for day in days)
+    with store.transaction() as db:
+        db.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+        stored = load_site(db, report.site)
+        end = min(after - timedelta(microseconds=1), stored.now)
+        run = _run_at(db, report.site, end)
+        basis = replace(load_basis(db, stored), run=run)
+        readings = load_readings(db, report.site, end=end)
+        every = sorted(list_alerts(db, report.site, limit=100_000), key=lambda alert: alert.began_at)
+        alerts = [a for a in every if a.began_at <= end and (a.ended_at is None or a.ended_at >= start)]
+        told = notices(db, alerts, w)
+        result = load_result(db, run) if run else None
+        run_site = load_site(db, report.site, run.revision).site if run else stored.site
+    then_open = [
+        replace(n, open=True)
+        for n, a in zip(told, alerts, strict=True)
+        if a.ended_at is None or a.ended_at > end
+    ]
+    latest = readings[readings["flag"] != "excluded"].drop_duplicates(KEY[1:], keep="last")
+    status = Status(
+        stored.site, end, sorted(then_open, key=lambda n: not n.red), latest, run.summary if run else None
+    )
+    surface = next(iter(surfaces_of(stored.site)), None)
+    contours = contour_marks(basis.ground, surface, end, basis.flows, w) if surface else []
+    return Period(
+        start,
+        status,
+        told,
+        readings,
+        basis.design,
+        contours,
+        result,
+        run_site,
+        provenance(run, w) if run else [],
+    )
+
+
+def _run_at(db: Db, site_id: str, end: datetime) -> StoredRun | None:
+    """The newest run that took effect and knew of no reading after the period."""
+    present = run_in_force(db, site_id)
+    for run in list_runs(db, site_id, 2000, before=present.id + 1) if present else ():
+        took_effect = (
+            run.in_force or run.decision == "accepted" or (run.decision is None and _was_automatic(db, run))
+        )
+        if took_effect and run.summary and run.summary.last_reading and run.summary.last_reading <= end:
+            return run
+    return None
+
+
+def _was_automatic(db: Db, run: StoredRun) -> bool:
+    return bool(db.execute("SELECT FROM runs WHERE id = %s AND automatic", [run.id]).rowcount)

@@ -1,0 +1,63 @@
+from datetime import timedelta
+from io import BytesIO
+
+import openpyxl
+from pypdf import PdfReader
+
+from service.reports.background import request_due_reports
+from service.reports.making import make
+from tests.receivers import Mailbox
+
+API = "/api/v1/sites/pit"
+
+
+def test_a_scheduled_report_is_made_once_archived_and_mailed(loaded, pit, store, request, wait_for):
+    mailbox = Mailbox()
+    mailbox.start()
+    request.addfinalizer(mailbox.stop)
+    settings = (
+        '[display]\nlanguage = "es"\nunits = { movement = "cm" }\n[report]\nevery = "7 d"\nclient = "ACME"'
+    )
+    loaded.put(API, content=pit.text + settings).raise_for_status()
+    loaded.post(
+        f"{API}/destinations", json={"url": mailbox.url(), "level": "none", "reports": True}
+    ).raise_for_status()
+    request.getfixturevalue("worker")
+    (mail,) = wait_for(lambda: mailbox.mail)
+    request_due_reports(store)
+    (report,) = loaded.get(f"{API}/reports").json()
+    opening = pit.site.start.astimezone(pit.site.zone_info).date()
+    assert [report["first_day"], report["last_day"]] == [str(opening + timedelta(days=n)) for n in (21, 27)]
+
+    pdf, workbook = (
+        loaded.get(f"{API}/reports/{report['id']}/report.{kind}").content for kind in ("pdf", "xlsx")
+    )
+    assert [part.get_content() for part in mail.iter_attachments()] == [pdf, workbook]
+    heaves = pit.readings.query("instrument == 'BF-1'")["value"].to_numpy() * 100
+    first_page = " ".join(PdfReader(BytesIO(pdf)).pages[0].extract_text().split())
+    assert "Cliente: ACME" in first_page and "Lecturas sintéticas" in first_page
+    assert f"expansión: {heaves[13]:.2f} cm en BF-1" in first_page
+
+    book = openpyxl.load_workbook(BytesIO(workbook))
+    rows = list(book["Lecturas"].iter_rows(values_only=True))
+    assert [round(row[5], 6) for row in rows if row[1] == "BF-1"] == list(heaves[11:14].round(6))
+    named = [
+        cell
+        for sheet in book
+        for row in sheet.iter_rows()
+        for cell in row
+        if str(cell.value).startswith("=BS")
+    ]
+    assert named and {cell.data_type for cell in named} == {"s"}
+
+
+def test_a_report_of_a_past_period_knows_nothing_later(loaded, pit, store):
+    loaded.post(f"{API}/readings", json=pit.one(29, 161)).raise_for_status()
+    last_day = pit.site.start.date() + timedelta(days=20)
+    number = loaded.post(f"{API}/reports", json={"last_day": str(last_day)}).json()["id"]
+    assert loaded.get(f"{API}/reports/{number}/report.pdf").status_code == 409
+    make(store.address, "pit", number)
+    pages = PdfReader(BytesIO(loaded.get(f"{API}/reports/{number}/report.pdf").content)).pages
+    text = " ".join(" ".join(page.extract_text().split()) for page in pages)
+    assert "No alert was open in the period." in text and "161" not in text
+    assert loaded.post(f"{API}/reports", json={"last_day": "2199-01-01"}).status_code == 422

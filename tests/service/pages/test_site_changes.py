@@ -1,0 +1,82 @@
+import tomllib
+from datetime import datetime
+from io import BytesIO
+
+import openpyxl
+import pytest
+
+API = "/api/v1/sites/pit"
+
+
+@pytest.fixture
+def text(client, pit):
+    client.put(API, content=pit.text).raise_for_status()
+    return lambda: client.get(f"{API}/site.toml").text
+
+
+def test_logging_a_work_keeps_the_comments_and_refuses_a_stale_page(client, text, pit):
+    late = pit.site.works[1].end.date()
+    client.put(f"{API}/works/2/built", json={"actual_start": f"{late}T13:00Z"}).raise_for_status()
+    assert text().replace(f"actual_start = {late}T07:00:00\n", "").split() == pit.text.split()
+    assert client.put(f"{API}/works/2/built", json={}, headers={"If-Match": '"1"'}).status_code == 412
+    assert (
+        "ends before it starts" in client.put(f"{API}/works/2/built", json={"actual_end": "2001-01-01"}).text
+    )
+    assert client.put(f"{API}/works/0/built", json={}).status_code == 404
+
+
+def test_one_pump_is_stopped_and_restarted(client, text, pit):
+    day = pit.site.works[1].end.date()
+    client.put(f"{API}/works/1/built", json={"well": "W2", "actual_end": f"{day}T08:00"}).raise_for_status()
+    restart = {"kind": "pump", "where": "W2", "amount": "9 m", "start": f"{day}T20:00"}
+    client.post(f"{API}/works", json=restart).raise_for_status()
+    first, *_, stopped, restarted = tomllib.loads(text())["works"]
+    assert first["wells"] == ["W1"] and "actual_end" not in first and "# Both wells." in text()
+    assert (stopped["wells"], stopped["actual_end"]) == (["W2"], datetime.fromisoformat(f"{day}T08:00"))
+    assert (restarted["level"], restarted["start"].hour) == ("9 m", 20)
+
+
+def test_instruments_come_from_a_spanish_sheet_or_a_workbook(client, text):
+    sheet = "Instrumentos\nNombre;Tipo;X;Y;Profundidad (ft);Notas\nPZ-Ñ;Piezómetro;1,5;2;10;nuevo\n".encode(
+        "cp1252"
+    )
+    preview = client.post("/sites/pit/add-instruments", content=sheet).text
+    assert "not used: Notas" in preview and "PZ-Ñ" not in text()
+    client.post(f"{API}/instruments", content=sheet).raise_for_status()
+    book, saved = openpyxl.Workbook(), BytesIO()
+    for row in (["name", "kind", "x", "y", "depth", "azimuth"], ["I-9", "Inclinometer", 3, 4.25, 12, 45]):
+        book.active.append(row)
+    book.save(saved)
+    client.post(f"{API}/instruments", content=saved.getvalue()).raise_for_status()
+    assert tomllib.loads(text())["instruments"][-2:] == [
+        {"name": "PZ-Ñ", "kind": "piezometer", "x": 1.5, "y": 2, "depth": 3.048},
+        {"name": "I-9", "kind": "inclinometer", "x": 3, "y": 4.25, "depth": 12, "azimuth": 45},
+    ]
+
+
+def test_a_bad_sheet_names_its_row_and_adds_nothing(client, text, pit):
+    for row, cause in {
+        "PZ-1,piezometer,1,1,3": "is taken",
+        "P,piezometer,1,1,": "depth",
+        "P,piezometer,a,1,3": "not a number",
+    }.items():
+        refused = client.post(
+            f"{API}/instruments", content=f"name,kind,x,y,depth\nB,benchmark,0,0,0\n{row}\n"
+        ).json()
+        assert "row 3" in refused["place"] and cause in refused["cause"]
+    assert text() == pit.text
+
+
+def test_an_edit_is_checked_without_being_saved(client, text, pit):
+    assert (
+        'layers "clay", E'
+        in client.post("/sites/pit/edit", content=pit.text.replace("2500 kPa", "2500")).json()["place"]
+    )
+    checked = client.post("/sites/pit/edit", content=pit.text.replace("400 mm", "500 mm")).text
+    assert "This changes the triggers" in checked and checked.count("<ins>") == checked.count("<del>") == 1
+    assert text() == pit.text
+
+
+def test_only_a_picture_is_taken_as_a_drawing(client, text):
+    refused = client.put(f"{API}/drawing?left=0&bottom=0&width=5", content=b"<svg onload='alert(1)'/>")
+    assert "not a PNG or JPEG" in refused.json()["cause"] and client.get(f"{API}/drawing").status_code == 404
