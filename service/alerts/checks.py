@@ -18,7 +18,7 @@ from models.trigger_checks import watched
 from models.triggers import BETWEEN_POINTS, Trigger
 from models.units import DAY
 from service.alerts.actions import expire_shelves
-from service.alerts.expected import design_for, with_band
+from service.alerts.expected import design_for, logged_discharge, with_band
 from service.alerts.ledger import Ledger, Rule
 from service.alerts.life import Breach, advance, judge, raised
 from service.alerts.measures import SAME_SURVEY, Watch, measure, trend_of
@@ -115,7 +115,7 @@ def _surroundings(db: Db, site: Site, trigger: Trigger, names: set[str], start: 
     )
     readings = readings.assign(suspect=readings["flag"] != "")
     if trigger.kind == "design":
-        return readings.assign(design=design_for(db, site, readings))
+        return readings.assign(design=design_for(site, readings, logged_discharge(db, site)))
     return (
         with_band(db, site, readings)
         if trigger.kind == "band"

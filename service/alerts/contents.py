@@ -1,29 +1,18 @@
 """Write a delivery's message when it is sent, so that one held up by an outage tells how things stand."""
 
-import logging
 from dataclasses import replace
 from datetime import timedelta
 
-import pandas as pd
-import psycopg
 from psycopg.rows import DictRow
 
-from dashboards.picture import history_png
-from models.flags import Flag
-from models.readings import KEY
-from models.site import quantities_of
 from service.alerts.channel import Channel, Message
-from service.alerts.expected import design_for
-from service.alerts.listing import Alert, alerts_numbered, list_alerts
+from service.alerts.listing import alerts_numbered, list_alerts
 from service.alerts.messages import alert_message, digest_message
+from service.alerts.plot import plot_of
 from service.alerts.silence import last_read
 from service.alerts.wording import say
-from service.readings.store import thinned_readings
-from service.runs.records import load_result, run_in_force
 from service.sites.revisions import StoredSite, load_site
 from service.store.database import Db, one
-
-log = logging.getLogger(__name__)
 
 
 def message_for(db: Db, delivery: DictRow, channel: Channel) -> Message:
@@ -45,38 +34,8 @@ def message_for(db: Db, delivery: DictRow, channel: Channel) -> Message:
     alerts = alerts_numbered(db, list(changes))
     alerts.sort(key=lambda alert: changes[alert.id] in ("cleared", "recovered"))
     message = alert_message(stored.site, alerts, changes, language, channel.room)
-    return replace(message, files=_plot(db, stored, alerts[0], language)) if channel.is_email else message
-
-
-def _plot(db: Db, stored: StoredSite, alert: Alert, language: str) -> list[tuple[str, bytes]]:
-    """Of the worst alert's instrument. The message leaves without it rather than not at all."""
-    site = stored.site
-    if not alert.instruments or alert.instruments[0] not in site.measured:
-        return []
-    name = alert.instruments[0]
-    target = next(
-        (trigger.quantity for trigger in site.triggers if trigger.name == alert.about.get("of")), None
-    )
-    quantity = alert.quantity or target or quantities_of(site.measured[name])[0]
-    try:
-        selection = {"instruments": [name], "quantity": quantity.base, "without": [Flag.EXCLUDED]}
-        readings = thinned_readings(db, site.id, 500, **selection)
-        if readings.empty:
-            return []
-        run = run_in_force(db, site.id)
-        curves = load_result(db, run).forecast if run else _design_curve(db, stored, readings)
-        return [("plot.png", history_png(site, readings, name, quantity, language, curves))]
-    except psycopg.OperationalError:
-        raise
-    except Exception:
-        log.exception("The plot for alert %d could not be drawn.", alert.id)
-        return []
-
-
-def _design_curve(db: Db, stored: StoredSite, readings: pd.DataFrame) -> pd.DataFrame:
-    times = readings["time"].drop_duplicates()
-    request = readings.loc[readings["time"].isin(times.iloc[:: -(len(times) // 60 + 1)]), KEY]
-    return request.assign(design=design_for(db, stored.site, request))
+    plot = plot_of(db, stored.site, alerts[0], language) if channel.is_email else None
+    return replace(message, files=[("plot.png", plot)]) if plot else message
 
 
 def _digest(db: Db, stored: StoredSite, language: str, room: int) -> Message:

@@ -87,8 +87,9 @@ def add_destination(
 
 def list_destinations(db: Db, site_id: str | None) -> list[Destination]:
     """Those that serve a site, or with None, all that there are."""
-    query = "SELECT * FROM destinations WHERE url IS NOT NULL AND coalesce(site = %s, true) ORDER BY id"
-    return [Destination(**row) for row in db.execute(query, [site_id])]
+    served = "url IS NOT NULL" if site_id is None else outbox.SERVES.format(site="%(site)s")
+    query = f"SELECT * FROM destinations d WHERE {served} ORDER BY id"
+    return [Destination(**row) for row in db.execute(query, {"site": site_id})]
 
 
 def load_destination(db: Db, site_id: str | None, number: int) -> Destination:

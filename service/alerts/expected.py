@@ -16,11 +16,14 @@ _MOST_TIMES = 300
 _BAND = ("median", "low", "high")
 
 
-def design_for(db: Db, site: Site, request: pd.DataFrame) -> Array:
+def logged_discharge(db: Db, site: Site) -> pd.DataFrame | None:
+    """The readings that drive the site's logged wells, if it has any."""
+    driven = any(work.logged for work in site.works)
+    return usable_readings(db, site.id, quantity=Quantity.DISCHARGE) if driven else None
+
+
+def design_for(site: Site, request: pd.DataFrame, logged: pd.DataFrame | None) -> Array:
     """The design values of a request in base quantities. For a long record they are interpolated."""
-    logged = None
-    if any(work.logged for work in site.works):
-        logged = usable_readings(db, site.id, quantity=Quantity.DISCHARGE)
     if request["time"].nunique() <= _MOST_TIMES:
         return design_values(site, request[KEY].reset_index(drop=True), logged)
     first, last = request["time"].min(), request["time"].max()

@@ -1,3 +1,5 @@
+# Connected first, so that a revision's limits are held against the history as that revision reduces it.
+import service.readings.hooks  # noqa: F401
 from service.alerts.checks import check_clock, check_readings
 from service.alerts.outlook import check_softness
 from service.readings.store import latest_readings

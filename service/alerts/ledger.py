@@ -100,6 +100,7 @@ class Ledger:
             "trend": trend,
             "active_rank": int(episode.active),
             "sound_rank": int(episode.sound),
+            "confirmed_rank": int(episode.confirmed),
             "recovered_at": None if episode.recovered is None else moment(episode.recovered),
             "ended_at": self.now if episode.ended else None,
         }
@@ -156,6 +157,7 @@ def _episode(row: Mapping[str, Any]) -> Episode:
         points=row["points"],
         active=row["active_rank"],
         sound=row["sound_rank"],
+        confirmed=row["confirmed_rank"],
         latest=row["latest_time"].timestamp(),
         latest_value=row["latest_value"],
         recovered=row["recovered_at"] and row["recovered_at"].timestamp(),

@@ -51,6 +51,8 @@ class Episode:
     """The highest rank since it last came back within limits."""
     sound: int = 0
     """The same, among readings that are not flagged."""
+    confirmed: int = 0
+    """The highest rank that a reading with no flag has ever given it."""
     latest: float = -math.inf
     latest_value: float = math.nan
     recovered: float | None = None
@@ -58,10 +60,6 @@ class Episode:
     shelved: bool = False
     id: int | None = None
     changes: list[tuple[Change, float, Breach]] = field(default_factory=list)
-
-    @property
-    def suspect(self) -> bool:
-        return self.sound < self.active
 
 
 @dataclass(frozen=True)
@@ -147,8 +145,7 @@ def advance(judged: Judged, known: list[Episode], fresh: tuple[float, float], no
     rank = np.where((time >= fresh[0]) & (time <= fresh[1]), judged.rank, 0)
     for past in known:
         if past.ended:
-            sound = past.sound if past.suspect else past.breach.rank
-            told = (rank <= past.breach.rank) & (judged.sound_rank <= sound)
+            told = (rank <= past.breach.rank) & (judged.sound_rank <= past.confirmed)
             during = time <= past.latest if past.recovered is None else time < past.recovered
             rank[(time >= past.began) & during & told] = 0
     live = next((episode for episode in known if not episode.ended), None)
@@ -194,7 +191,7 @@ def _breached(episode: Episode, judged: Judged, i: int, points: int) -> None:
 
 
 def raised(breach: Breach, sound: int, points: int = 1) -> Episode:
-    episode = Episode(breach.time, breach, points, breach.rank, sound, breach.time, breach.value)
+    episode = Episode(breach.time, breach, points, breach.rank, sound, sound, breach.time, breach.value)
     episode.changes.append(("raised", breach.time, breach))
     return episode
 
@@ -214,7 +211,7 @@ def worsen(episode: Episode, breach: Breach, sound: int) -> bool:
     if breach.rank >= episode.breach.rank:
         episode.breach = breach
     episode.active, episode.sound = max(episode.active, breach.rank), max(episode.sound, sound)
-    episode.recovered = None
+    episode.confirmed, episode.recovered = max(episode.confirmed, sound), None
     return True
 
 
@@ -243,8 +240,10 @@ def follow_silence(
         worsen(episode, breach, breach.rank)
     elif breach is None and episode.active:
         # A longer interval, or a trigger turned off, is not a reading.
-        if not read or since == episode.latest:
+        if not read or since <= episode.latest:
             return episode
         recover(episode, since)
+    elif breach is not None and breach.rank == episode.breach.rank:
+        episode.breach = breach
     episode.latest, episode.latest_value = since, silence
     return episode

@@ -124,6 +124,6 @@ def _alert(row: Mapping[str, Any]) -> Alert:
         "trend": None if row["trend"] is None else row["trend"] * DAY / size,
         "instrument": row["subject"],
         "open": row["ended_at"] is None,
-        "suspect": row["sound_rank"] < row["active_rank"],
+        "suspect": row["confirmed_rank"] < row["rank"] or row["sound_rank"] < row["active_rank"],
     }
     return Alert.model_validate({**row, **shown})

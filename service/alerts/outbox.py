@@ -12,7 +12,9 @@ from service.store.database import Db, one
 
 _LONGEST_GATHER = 10
 """Seconds past a destination's own wait after which a message leaves, though alerts keep coming."""
-_SERVES = "d.url IS NOT NULL AND (d.site IS NULL OR d.site = {site})"
+# A site with a clock of its own is a replay, and must not wake those who watch the real ones.
+SERVES = """d.url IS NOT NULL AND (d.site = {site}
+    OR d.site IS NULL AND (SELECT clock IS NULL FROM sites WHERE id = {site}))"""
 
 
 class Delivery(BaseModel):
@@ -37,7 +39,7 @@ def page(db: Db, change: str, *, alert: int | None = None, destination: int | No
         f"""INSERT INTO notices (alert, destination, change, due_at)
             SELECT a.id, d.id, CASE WHEN after_minutes > 0 THEN 'escalated' ELSE %(change)s END,
                    clock_timestamp() + after_minutes * interval '1 minute'
-            FROM alerts a JOIN destinations d ON {_SERVES.format(site="a.site")}
+            FROM alerts a JOIN destinations d ON {SERVES.format(site="a.site")}
             WHERE (a.id = %(alert)s OR d.id = %(destination)s AND a.state = 'raised')
               AND (d.level = 'amber' OR d.level = 'red' AND a.red)
               AND NOT (after_minutes > 0 AND EXISTS (
@@ -92,7 +94,7 @@ def queue_digests(db: Db, site: Site, now: datetime) -> None:
     db.execute(
         f"""INSERT INTO deliveries (destination, site, kind, day)
             SELECT id, %(site)s, 'digest', %(day)s FROM destinations d
-            WHERE {_SERVES.format(site="%(site)s")} AND digest_hour <= %(hour)s AND NOT EXISTS (
+            WHERE {SERVES.format(site="%(site)s")} AND digest_hour <= %(hour)s AND NOT EXISTS (
                 SELECT FROM deliveries WHERE (destination, site, day) = (d.id, %(site)s, %(day)s))
             ON CONFLICT DO NOTHING""",
         {"site": site.id, "day": local.date(), "hour": local.hour},
@@ -104,8 +106,8 @@ def queue_report(
 ) -> None:
     """Queue files for the destinations that ask for reports. `texts` has a title and a body by language."""
     usual = load_site(db, site_id).site.display.language or "en"
-    query = f"SELECT id, language FROM destinations d WHERE {_SERVES.format(site='%s')} AND reports"
-    for destination in db.execute(query, [site_id]).fetchall():
+    query = f"SELECT id, language FROM destinations d WHERE {SERVES.format(site='%(site)s')} AND reports"
+    for destination in db.execute(query, {"site": site_id}).fetchall():
         delivery = db.execute(
             """INSERT INTO deliveries (destination, site, kind, title, body)
                VALUES (%s, %s, 'report', %s, %s) RETURNING id""",

@@ -70,7 +70,7 @@ def check_softness(db: Db, site_id: str, summary: Summary) -> None:
         elif sound > episode.sound:
             worsen(episode, breach, sound)
         else:
-            episode.breach, episode.sound = breach, sound
+            episode.breach, episode.sound, episode.confirmed = breach, sound, sound
             episode.changes.append(("worsened", time, breach))
         episode.latest, episode.latest_value = time, estimate.value
         ledger.save(watch, episode)

@@ -167,7 +167,7 @@ def amount(alert: Alert, value: float, display: Display | None = None, sign: str
 def describe(alert: Alert, language: str, display: Display | None = None) -> str:
     """Such as: heave 64.2 mm, above the limit of 60 mm."""
     quantity = say(alert.quantity, language) if alert.quantity else ""
-    value = amount(alert, alert.latest_value if alert.kind == "overdue" else alert.value, display)
+    value = amount(alert, alert.value, display)
     if alert.depth is not None:
         unit, size = (display or Display()).unit("length")
         value += say("depth", language, depth=f"{_figure(alert.depth / size, 3)} {unit}")

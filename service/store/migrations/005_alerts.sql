@@ -26,8 +26,10 @@ CREATE TABLE alerts (
     latest_time timestamptz NOT NULL,
     latest_value double precision NOT NULL,
     trend double precision,
+    -- The highest rank since it last recovered; the same by sound readings; and the highest ever by them.
     active_rank integer NOT NULL,
     sound_rank integer NOT NULL,
+    confirmed_rank integer NOT NULL,
     recovered_at timestamptz,
     -- In the time of the site's clock.
     created_at timestamptz NOT NULL,

@@ -85,9 +85,9 @@ def test_a_noisy_week_on_the_limit_raises_one_alert(watch, noise):
 def test_a_flagged_reading_raises_to_be_verified_and_never_clears(watch):
     w = watch()
     assert w.send({1: [65]}) == ["raised"]
-    assert w.alerts[0].suspect
+    assert w.alerts[0].confirmed == 0
     assert w.send({2: 65}) == ["confirmed"]
-    assert not w.alerts[0].suspect
+    assert w.alerts[0].confirmed == 1
     assert w.send({day: [0] for day in range(3, 10)}) == []
 
 
@@ -95,7 +95,7 @@ def test_a_flagged_red_spike_does_not_hide_a_real_amber_breach(watch):
     w = watch()
     w.send({1: [200]})
     assert w.send({1.1: 65}) == ["confirmed"]
-    assert w.alerts[0].suspect
+    assert (w.alerts[0].breach.rank, w.alerts[0].confirmed) == (2, 1)
 
 
 def test_a_breach_in_the_middle_of_a_late_batch_is_found(watch):
