@@ -1,0 +1,126 @@
+"""Alerts that rest on a back-analysis. The runs' results are made up, so that the right answer is known."""
+
+import pytest
+
+from backanalysis.results import Crossing, ParameterEstimate, Run, Summary
+from models.readings import readings_frame
+from service.runs import attempts, records
+
+EARLY_WARNING = """
+[[triggers]]
+name = "early warning"
+kind = "forecast"
+of = "floor heave"
+limit = "red"
+within = "5 d"
+above = { amber = "50 %" }
+"""
+OFF_FORECAST = """
+[[triggers]]
+name = "off forecast"
+kind = "band"
+instruments = "B1"
+quantity = "settlement"
+above = { amber = "150 %" }
+"""
+
+
+@pytest.fixture
+def fitted(pit, store):
+    def fitted(verdict="passed", read=10, chance=0.0, modulus=None):
+        """Over days 10 to 30, heave rises from 20 to 60 ± 4 mm and the chance of red from 0 to `chance`."""
+        by = [(pit.day(10), 0), (pit.day(30), chance)]
+        red = {
+            "trigger": "floor heave",
+            "instrument": "B1",
+            "limit": 90,
+            "unit": "mm",
+            "already_passed": False,
+        }
+        crossings = [
+            Crossing(**red, level="red", chance=chance, chance_by=by),
+            Crossing(**red, level="amber", chance=1),
+        ]
+        known = {
+            "unit": "kPa",
+            "design": 3000,
+            "determined": True,
+            "narrowed": 5,
+            "softer": modulus is not None,
+        }
+        value = modulus or 3000
+        parameters = {"clay.E": ParameterEstimate(value=value, low=value * 0.9, high=value * 1.1, **known)}
+        about = {
+            "site": "pit",
+            "version": "0",
+            "plain": False,
+            "verdict": verdict,
+            "last_reading": pit.day(read),
+        }
+        rows = readings_frame((pit.day(day), "B1", "heave", None, day / 500) for day in (10, 30))
+        forecast = rows.assign(
+            design=0.01, median=rows["value"], low=rows["value"] - 0.004, high=rows["value"] + 0.004
+        )
+        with store.transaction() as db:
+            attempt = attempts.begin(db, "pit", records.request_run(db, "pit", "tests").id)
+            summary = Summary(**about, crossings=crossings, parameters=parameters)
+            attempts.finish(db, attempt, Run(summary, forecast.drop(columns="value"), rows, b""))
+
+    return fitted
+
+
+def test_a_forecast_warns_as_the_breach_draws_near_and_only_a_passing_run_withdraws_it(
+    pit, fitted, at_day, webhook, flush
+):
+    pit.put(pit.floor_heave + EARLY_WARNING).notify(webhook.url())
+    at_day(10)
+    fitted(chance=1)
+    at_day(14.9)
+    assert pit.alerts() == []
+    at_day(17)
+    flush()
+    assert pit.alerts("instrument", "kind", "value") == [("B1", "forecast", 60)]
+    assert 'B1: 60 % chance of passing red of "floor heave" within 5 d' in webhook.taken[0]["message"]
+    fitted("failed", read=17)
+    assert pit.alerts("state") == [("raised",)]
+    fitted(read=17, chance=0.7)
+    assert pit.alerts("state") == [("cleared",)]
+    at_day(25)
+    assert pit.alerts("state", "value") == [("raised", 70), ("cleared", 60)]
+
+
+def test_a_reading_well_outside_the_band_in_force_alerts(pit, fitted):
+    pit.put(OFF_FORECAST)
+    pit.heave({9: 0})
+    fitted()
+    pit.heave({15: 35})
+    assert pit.alerts() == []
+    pit.heave({20: 32})
+    assert pit.alerts("kind", "value") == [("band", pytest.approx(200))]
+
+
+def test_softer_ground_is_an_alert_with_no_trigger_set_even_from_a_failed_run(pit, fitted, webhook, flush):
+    pit.put("").notify(webhook.url())
+    fitted()
+    assert pit.alerts() == []
+    fitted("failed", modulus=1500)
+    flush()
+    assert pit.alerts("instrument", "kind", "suspect") == [("clay.E", "softer", True)]
+    assert "1500 kPa back-calculated, against 3000 kPa" in webhook.taken[0]["message"]
+    fitted(modulus=1450)
+    fitted()
+    assert pit.alerts("state", "suspect") == [("raised", False)]
+
+
+def test_softer_ground_is_reported_again_only_if_it_is_softer_still(pit, fitted):
+    fitted(modulus=1500)
+    pit.answer("acknowledge", note="Designer told.")
+    fitted(modulus=1400)
+    assert pit.alerts("state") == [("acknowledged",)]
+    fitted(modulus=1100)
+    assert pit.alerts("state", "value") == [("raised", 1100)]
+    pit.answer("close", note="Design revised.")
+    fitted(modulus=1050)
+    assert pit.alerts("state") == [("closed",)]
+    fitted(modulus=800)
+    assert pit.alerts("state") == [("raised",), ("closed",)]
