@@ -85,7 +85,7 @@ class Figure {
   async fetch() {
     const { src, charts } = this.element.dataset;
     if (!src) return charts;
-    const address = new URL(src, location.href), range = this.xRange;
+    const address = new URL(src, location.href), range = this.plots[0]?.figure.x_range;
     address.searchParams.set("width", Math.round(this.holder.clientWidth));
     if (this.moved && this.timed) {
       address.searchParams.set("start", Math.round(range.start));
@@ -99,7 +99,6 @@ class Figure {
   async draw(charts) {
     const [first] = charts;
     this.timed = first.x.scale === "time";
-    this.xRange ??= new Bokeh.Range1d({ start: first.x.start, end: first.x.end });
     this.element.querySelector("figcaption > *").textContent = first.title;
     this.element.querySelector(".legend").replaceChildren(...first.legend.map(legendKey));
     for (const [i, chart] of charts.entries()) {
@@ -111,7 +110,7 @@ class Figure {
   }
 
   newPlot(chart, main) {
-    const plot = new Plot(this.holder.appendChild(document.createElement("div")), chart, this.xRange);
+    const plot = new Plot(this.holder.appendChild(document.createElement("div")), chart);
     plot.element.setAttribute("role", "img");
     plot.element.setAttribute("aria-label", chart.title);
     // On a touch screen a drag must scroll the page, so there the buttons do the zooming.
@@ -131,7 +130,7 @@ class Figure {
   zoom(how) {
     if (!this.plots.length) return;
     if (how === "all") return this.viewMoved(false);
-    const { chart, figure } = this.plots[0], x = this.xRange, y = figure.y_range;
+    const { chart, figure } = this.plots[0], x = figure.x_range, y = figure.y_range;
     const change = (range, factor, shift) => {
       const length = range.end - range.start, middle = (range.start + range.end) / 2 + shift * length;
       if (factor >= 1 || length > (this.timed ? 6e4 : 1)) range.setv({ start: middle - (factor * length) / 2, end: middle + (factor * length) / 2 });

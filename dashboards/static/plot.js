@@ -16,11 +16,11 @@ export function clockText(position, span = 0) {
 export const numberText = (value, digits) => String(+value.toPrecision(digits)).replace(/^-/, "−");
 
 export class Plot {
-  constructor(element, chart, xRange) {
+  constructor(element, chart) {
     const scaleType = ({ scale }) => ({ time: "datetime", log: "log" })[scale] ?? "linear";
     this.element = element;
     this.figure = Bokeh.Plotting.figure({
-      x_range: xRange,
+      x_range: new Bokeh.Range1d({ start: chart.x.start, end: chart.x.end }),
       y_range: new Bokeh.Range1d({ start: chart.y.start, end: chart.y.end }),
       x_axis_type: scaleType(chart.x),
       y_axis_type: scaleType(chart.y),
@@ -32,7 +32,7 @@ export class Plot {
     this.figure.context_menu = null;
     for (const grid of this.figure.grid) grid.grid_line_color = "#e8ebef";
     if (chart.y.scale === "none") for (const part of [...this.figure.yaxis, ...this.figure.ygrid]) part.visible = false;
-    this.styleAxis([...this.figure.xaxis][0], chart.x, xRange, Math.min(9, Math.max(4, element.clientWidth / 75)));
+    this.styleAxis([...this.figure.xaxis][0], chart.x, this.figure.x_range, Math.min(9, Math.max(4, element.clientWidth / 75)));
     this.styleAxis([...this.figure.yaxis][0], chart.y, this.figure.y_range, 5);
   }
 
