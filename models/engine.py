@@ -1,13 +1,12 @@
 """The one question that every engine answers: what do these instruments read at these times?"""
 
-from typing import Protocol
+from importlib import import_module
+from typing import Protocol, cast
 
 import numpy as np
 import pandas as pd
 
 from models.arrays import Array
-from models.layered.cautions import layered_cautions
-from models.layered.prediction import LayeredPrediction
 from models.readings import seconds
 from models.site import Site
 from models.statement import Statement
@@ -26,9 +25,21 @@ class Prediction(Protocol):
         """
 
 
+class Engine(Protocol):
+    """The module `models.NAME.engine` of the engine that a site names."""
+
+    def prepare(self, site: Site, request: pd.DataFrame, logged: pd.DataFrame | None) -> Prediction: ...
+
+    def cautions(self, site: Site, logged: pd.DataFrame | None) -> list[Statement]: ...
+
+
+def _engine(site: Site) -> Engine:
+    return cast(Engine, import_module(f"models.{site.model.engine}.engine"))
+
+
 def prepare(site: Site, request: pd.DataFrame, logged: pd.DataFrame | None = None) -> Prediction:
     """`request` names base quantities. `logged` holds the readings, whose discharges drive logged wells."""
-    return LayeredPrediction(site, request, logged)
+    return _engine(site).prepare(site, request, logged)
 
 
 def predict(site: Site, request: pd.DataFrame, logged: pd.DataFrame | None = None) -> Array:
@@ -45,4 +56,4 @@ def predict(site: Site, request: pd.DataFrame, logged: pd.DataFrame | None = Non
 
 def cautions(site: Site, logged: pd.DataFrame | None = None) -> list[Statement]:
     """Where the site is outside its engine's range."""
-    return layered_cautions(site, logged)
+    return _engine(site).cautions(site, logged)

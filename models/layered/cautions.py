@@ -164,8 +164,8 @@ def _stresses(
     heaviest = sorted(cells, key=lambda cell: -max(np.cumsum([change.pressure for change in cell.changes])))
     places = [(p.x, p.y) for p in (cell.shape.representative_point() for cell in heaviest[:_MOST_PLACES])]
     places += [(well.x + well.radius + _WELL_REACH, well.y) for well in site.wells]
-    tops = np.array([_top(site, layer) for layer in site.layers])
-    depths = (tops[:, None] + np.outer([la.bottom for la in site.layers] - tops, [0.1, 0.5, 0.9])).ravel()
+    limited = [layer for layer in site.layers if layer.preconsolidation or layer.ocr]
+    depths = np.ravel([np.interp([0.1, 0.5, 0.9], [0, 1], [_top(site, la), la.bottom]) for la in limited])
     tips = tuple(
         Instrument(name=f"tip {i} {j}", kind="piezometer", x=x, y=y, depth=depth)
         for i, (x, y) in enumerate(places)
@@ -173,16 +173,20 @@ def _stresses(
     )
     probed = site.model_copy(update={"instruments": tips})
     values = LayeredPrediction(probed, request_at(probed, times), logged)(probed).reshape(len(times), -1)
-    drawdown = values[:, : len(tips)].reshape(len(times), len(places), len(depths))
     yield from _dry_wells(site, values[:, len(tips) :: 2].max(0))
+    if not limited:
+        return
     seconds = np.array([time.timestamp() for time in times])
-    added = WATER_UNIT_WEIGHT * drawdown
+    added = WATER_UNIT_WEIGHT * values[:, : len(tips)].reshape(len(times), len(places), len(depths))
     for cell in cells:
         pressure = sum(change.pressure * change.done(seconds) for change in cell.changes)
         added += np.multiply.outer(
             pressure, [boussinesq_share(cell.shape, place, depths) for place in places]
         )
-    yield from _preconsolidation(site, depths, added.max((0, 1)))
+    for layer, own, most in zip(
+        limited, depths.reshape(-1, 3), added.max((0, 1)).reshape(-1, 3), strict=True
+    ):
+        yield from _preconsolidation(site, layer, own, most)
 
 
 def _dry_wells(site: Site, drawdowns: Array) -> Iterator[Statement]:
@@ -223,35 +227,28 @@ def _dry_wells(site: Site, drawdowns: Array) -> Iterator[Statement]:
         )
 
 
-def _preconsolidation(site: Site, depths: Array, added: Array) -> Iterator[Statement]:
-    for i, layer in enumerate(site.layers):
-        if layer.preconsolidation is None and layer.ocr is None:
-            continue
-        own = slice(3 * i, 3 * i + 3)
-        initial = np.array(
-            [
-                weight_between(site.layers, 0, z) - site.groundwater.initial_pore_pressure(z)
-                for z in depths[own]
-            ]
+def _preconsolidation(site: Site, layer: Layer, depths: Array, added: Array) -> Iterator[Statement]:
+    initial = np.array(
+        [weight_between(site.layers, 0, z) - site.groundwater.initial_pore_pressure(z) for z in depths]
+    )
+    if np.isnan(initial).any():
+        yield statement(
+            "preconsolidation_unchecked",
+            'Stress in "{layer}" is not checked against its preconsolidation: that needs the unit_weight '
+            "of it and of every layer above.",
+            layer=layer.name,
         )
-        if np.isnan(initial).any():
-            yield statement(
-                "preconsolidation_unchecked",
-                'Stress in "{layer}" is not checked against its preconsolidation: that needs the unit_weight '
-                "of it and of every layer above.",
-                layer=layer.name,
-            )
-            continue
-        limit = initial * layer.ocr if layer.ocr else np.maximum(initial, layer.preconsolidation or 0.0)
-        excess = initial + added[own] - limit
-        if excess.max() > 0.01 * limit.max():
-            worst = int(excess.argmax())
-            yield statement(
-                "past_preconsolidation",
-                'Effective stress in "{layer}" reaches {stress} kPa at {depth} m, past its preconsolidation '
-                "of {limit} kPa. The soil is much softer from there on, so settlement is understated.",
-                layer=layer.name,
-                stress=f"{(initial + added[own])[worst] / 1e3:.0f}",
-                depth=f"{depths[own][worst]:.1f}",
-                limit=f"{limit[worst] / 1e3:.0f}",
-            )
+        return
+    limit = initial * layer.ocr if layer.ocr else np.maximum(initial, layer.preconsolidation or 0.0)
+    excess = initial + added - 1.01 * limit
+    if excess.max() > 0:
+        worst = int(excess.argmax())
+        yield statement(
+            "past_preconsolidation",
+            'Effective stress in "{layer}" reaches {stress} kPa at {depth} m, past its preconsolidation '
+            "of {limit} kPa. The soil is much softer from there on, so settlement is understated.",
+            layer=layer.name,
+            stress=f"{(initial + added)[worst] / 1e3:.0f}",
+            depth=f"{depths[worst]:.1f}",
+            limit=f"{limit[worst] / 1e3:.0f}",
+        )

@@ -17,6 +17,7 @@ Interval = tuple[float, float]
 _SAME_DEPTH = 5e-4
 _GRADING = (0.004, 0.02, 0.08, 0.25)
 """Where a screen is cut, as shares of its length from an end at which the inflow crowds."""
+_SEALED = 1e-9
 _MINOR = 0.03
 """A layer with less than this share of another's permeability carries too little to shape the inflow."""
 
@@ -67,7 +68,7 @@ def cut_ground(site: Site) -> Slabs:
             if _inflow_crowds(site, (top, bottom), end, inward):
                 distances = [share * (bottom - top) for share in _GRADING]
                 cuts |= {cut(end + inward * d, max(0.3 * d, _SAME_DEPTH)) for d in distances}
-        segments[top, bottom] = tuple(pairwise(sorted(cuts)))
+        segments[top, bottom] = _giving_water(site, list(pairwise(sorted(cuts))))
     for instrument in site.instruments:
         for depth in instrument.screen or ():
             cut(depth)
@@ -75,6 +76,12 @@ def cut_ground(site: Site) -> Slabs:
     middles = (depths[1:] + depths[:-1]) / 2
     layers = np.array([layer_index(site.layers, middle) for middle in middles])
     return Slabs(depths, layers, middles > water, tuple(segments[screen] for screen in screens))
+
+
+def _giving_water(site: Site, segments: list[Interval]) -> tuple[Interval, ...]:
+    """Without those in layers that the site seals against horizontal flow, which would only cost time."""
+    kh = [site.layers[layer_index(site.layers, sum(span) / 2)].permeabilities[0] for span in segments]
+    return tuple(span for span, own in zip(segments, kh, strict=True) if own > _SEALED * max(kh))
 
 
 def _inflow_crowds(site: Site, screen: Interval, end: float, inward: int) -> bool:
