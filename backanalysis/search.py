@@ -13,6 +13,9 @@ _STEP = 2e-3
 """For derivatives, in the logarithm: far above the engine's rounding, and small enough to be linear."""
 _MOST_EVALUATIONS = 60
 _SCREENED, _RESTARTS = 12, 2
+_FLATTER = 0.8
+_NEGLIGIBLE = 14.0
+"""A rise in cost past which there is no probability to speak of."""
 
 
 class Model:
@@ -141,16 +144,44 @@ def all_minima(misfit: Misfit, spreads: Array, tolerance: float, thorough: bool)
 def extent(misfit: Misfit, minimum: Minimum, spreads: Array) -> Array:
     """The moves [side, axis, unknown] to the 5 % and 95 % points along the posterior's principal axes.
 
-    Where the cost rises more slowly than the parabola says, as beside a plateau, the move is stretched.
+    Where the cost rises more slowly than the parabola says, the valley is followed and its probability
+    summed: a shallow dip beside a long plateau holds little of it.
     """
-    strengths, axes = np.linalg.eigh(spreads[:, None] * minimum.precision * spreads)
-    moves = np.empty((2, len(spreads), len(spreads)))
-    for k, (strength, axis) in enumerate(zip(np.maximum(strengths, 0.25), axes.T, strict=True)):
-        for side, sign in enumerate((-1, 1)):
-            move = sign * Z90 * spreads * axis / np.sqrt(strength)
-            rise = max(misfit.cost(minimum.logs + move) - minimum.cost, 1e-9)
-            moves[side, k] = move * np.clip(Z90 / np.sqrt(rise), 1, max(np.sqrt(strength), 1))
+    strengths, shapes = np.linalg.eigh(spreads[:, None] * minimum.precision * spreads)
+    strengths = np.maximum(strengths, 0.25)
+    axes = spreads * shapes.T / np.sqrt(strengths)[:, None]
+    moves = Z90 * np.array([-axes, axes])
+    jacobian = misfit.jacobian(minimum.logs)
+    for k, axis in enumerate(axes):
+        if min(misfit.cost(minimum.logs + move) for move in moves[:, k]) < minimum.cost + _FLATTER * Z90**2:
+            others = np.delete(axes, k, axis=0).T
+            settle = others @ np.linalg.pinv(jacobian @ others)
+            farthest = 3 * np.sqrt(strengths[k])
+            sides = [_valley(misfit, minimum, sign * axis, settle, farthest) for sign in (-1, 1)]
+            moves[:, k] = _tails(sides[0][::-1] * [-1, 1, *[1] * len(axis)], sides[1])
     return moves
+
+
+def _valley(misfit: Misfit, minimum: Minimum, axis: Array, settle: Array, farthest: float) -> Array:
+    """Rows of (distance in standard deviations, rise in cost, move...) along the floor of a valley."""
+    rows, distance, direction = [np.zeros(2 + len(axis))], 1.0, axis
+    while rows[-1][1] < _NEGLIGIBLE and rows[-1][0] < farthest:
+        guess = minimum.logs + rows[-1][2:] + (distance - rows[-1][0]) * direction
+        settled = guess - np.clip(settle @ misfit.residuals(guess), -1, 1)
+        best = min(guess, settled, key=misfit.cost)
+        rows.append(np.array([distance, misfit.cost(best) - minimum.cost, *(best - minimum.logs)]))
+        direction = (rows[-1][2:] - rows[-2][2:]) / (distance - rows[-2][0])
+        distance = min(1.8 * distance, farthest)
+    return np.array(rows)
+
+
+def _tails(down: Array, up: Array) -> Array:
+    """The moves that leave 5 % of the valley's probability beyond each, and are at least one deviation."""
+    distances, rises, *moves = np.vstack([down, up[1:]]).T
+    fine = np.linspace(distances[0], distances[-1], 2000)
+    density = np.exp(-(np.interp(fine, distances, np.sqrt(rises - rises.min())) ** 2) / 2)
+    low, high = np.interp([0.05, 0.95], np.cumsum(density) / density.sum(), fine)
+    return np.column_stack([np.interp([min(low, -1), max(high, 1)], distances, move) for move in moves])
 
 
 def reach(changes: Array) -> tuple[Array, Array]:

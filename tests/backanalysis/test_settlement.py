@@ -1,0 +1,43 @@
+"""Asaoka's and the hyperbolic method, on the curves for which each is exact."""
+
+import numpy as np
+import pytest
+
+from backanalysis.settlement import settlement_checks
+from models.readings import readings_frame
+from tests.sites import START, day
+
+DAYS = np.arange(0, 130, 10.0)
+
+
+def finals(settled, days=DAYS, since=START):
+    readings = readings_frame(
+        (day(d), "B", "heave", None, -mm / 1e3) for d, mm in zip(days, settled, strict=True)
+    )
+    return {check.method: check for check in settlement_checks(readings, since.timestamp())}
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_each_finds_the_end_of_its_own_curve(sign):
+    assert finals(sign * (500 - 300 * np.exp(-DAYS / 80)))["asaoka"].final == pytest.approx(sign * 500)
+    assert finals(sign * (200 + 300 * DAYS / (DAYS + 60)))["hyperbolic"].final == pytest.approx(sign * 500)
+
+
+def test_asaoka_on_terzaghis_curve_at_uneven_times():
+    days = np.sort(np.random.default_rng(0).uniform(0, 80, 60))
+    m = np.pi * (np.arange(200)[:, None] + 0.5)
+    settled = 1000 * (1 - (2 / m**2 * np.exp(-(m**2) * days / 100)).sum(0))
+    assert finals(settled, days, since=day(25))["asaoka"].final == pytest.approx(1000, rel=0.005)
+
+
+@pytest.mark.parametrize(
+    "settled", [2 * DAYS, DAYS**2, 0 * DAYS, np.random.default_rng(0).normal(size=len(DAYS))]
+)
+def test_readings_that_do_not_level_off_give_no_number(settled):
+    assert {(c.final, c.note.code) for c in finals(settled).values()} == {(None, "settlement_not_slowing")}
+
+
+def test_too_few_since_the_load_changed():
+    assert {(c.final, c.note.code) for c in finals(DAYS**0.5, since=day(80)).values()} == {
+        (None, "settlement_too_few")
+    }
