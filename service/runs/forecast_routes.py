@@ -6,7 +6,7 @@ import pandas as pd
 from fastapi import APIRouter, Response
 from pydantic import BaseModel
 
-from backanalysis.results import FORECAST_COLUMNS, Crossing
+from backanalysis.results import FORECAST_COLUMNS, WHAT_IF_COLUMNS, Crossing
 from models.readings import KEY, to_csv
 from models.site_file import MAX_SITE_BYTES
 from models.statement import Statement
@@ -22,7 +22,6 @@ from service.web.requests import AppStore, file_body, raw_body
 router = APIRouter(prefix="/api/v1/sites/{site_id}", tags=["runs"])
 
 _FITTED_COLUMNS = (*KEY, "unit", "value", "design", "model")
-_WHAT_IF_COLUMNS = (*FORECAST_COLUMNS, "present", "present_low", "present_high")
 
 
 class Csv(Response):
@@ -78,7 +77,7 @@ def post_what_if(
     """The run's forecast under another plan, beside its own. Nothing is refitted or stored."""
     outcome = try_plan(store, site_id, run_id, plan)
     with store.transaction() as db:
-        table = _table(db, load_run(db, site_id, run_id), outcome.forecast, _WHAT_IF_COLUMNS)
+        table = _table(db, load_run(db, site_id, run_id), outcome.forecast, WHAT_IF_COLUMNS)
     return Comparison(
         crossings=outcome.crossings,
         present_crossings=outcome.present_crossings,
