@@ -51,12 +51,26 @@ class Layer(Table):
     preconsolidation: Modulus | None = None
     ocr: Annotated[Number, Field(ge=1)] | None = None
     subsidence_share: Share | None = None
+    stiffness_growth: Annotated[Number, Field(ge=0.01, le=1000)] | None = None
+    """Stiffness at the bottom over that at the top. It varies linearly, and the given one is the middle's."""
+    unloading_ratio: Annotated[Number, Field(ge=1, le=100)] | None = None
+    """Stiffness in unloading and reloading over the given one, which is then that of first loading."""
+    K0: Annotated[Number, Field(gt=0, le=10)] | None = None
+    """Horizontal over vertical effective stress, before the works."""
+    cu: Modulus | None = None
+    """Undrained shear strength."""
+    phi: Annotated[Number, Field(ge=0, le=60)] | None = None
+    """Angle of friction, in degrees."""
+    cohesion: Annotated[Pressure, Field(ge=0)] | None = None
+    """The cohesion that goes with `phi`."""
 
     @model_validator(mode="after")
     def _one_of_each(self) -> Self:
         for choices in (STIFFNESS_KEYS, ("preconsolidation", "ocr")):
             if len(keys := given(self, *choices)) > 1:
                 raise Mistake((keys[1],), f"{keys[0]} and {keys[1]} say the same thing. Keep one.")
+        if self.cohesion is not None and self.phi is None:
+            raise Mistake(("cohesion",), "cohesion goes with a friction angle. Add phi, or give cu instead.")
         keys = given(self, *PERMEABILITY_KEYS)
         if keys not in ([], ["k"], ["kh", "kv"], ["cv"]):
             raise Mistake(

@@ -21,7 +21,9 @@ from models.schema import (
     given,
 )
 
-Kind = Literal["piezometer", "observation_well", "benchmark", "extensometer", "inclinometer", "survey_mark"]
+Kind = Literal[
+    "piezometer", "observation_well", "benchmark", "extensometer", "inclinometer", "survey_mark", "load_cell"
+]
 
 _INTAKE = ("intake_length", "intake_radius", "pipe_radius")
 _HORIZONTAL = (Quantity.DISPLACEMENT_A, Quantity.DISPLACEMENT_B)
@@ -33,6 +35,7 @@ _KINDS: dict[str, tuple[tuple[str, ...], tuple[str, ...], tuple[Quantity, ...]]]
     "extensometer": (("anchors",), ("depth",), (Quantity.HEAVE,)),
     "inclinometer": (("depth", "azimuth"), (), _HORIZONTAL),
     "survey_mark": (("azimuth",), ("depth", "reference"), _HORIZONTAL),
+    "load_cell": (("support",), (), (Quantity.PROP_LOAD,)),
 }
 
 
@@ -55,6 +58,8 @@ class Instrument(Table):
     intake_length: Size | None = None
     intake_radius: Size | None = None
     pipe_radius: Size | None = None
+    support: Name | None = None
+    """The level of props of which a load cell reads one."""
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:

@@ -27,6 +27,14 @@ class Field(Enum):
     HORIZONTAL = auto()
     WELL_LEVEL = auto()
     DISCHARGE = auto()
+    PROP_LOAD = auto()
+
+
+_FIELDS = {
+    Quantity.DRAWDOWN: Field.PRESSURE,
+    Quantity.HEAVE: Field.HEAVE,
+    Quantity.PROP_LOAD: Field.PROP_LOAD,
+}
 
 
 @dataclass(frozen=True)
@@ -69,7 +77,8 @@ def sampling_of(site: Site, request: pd.DataFrame) -> Sampling:
         if quantity not in quantities_of(source):
             raise ValueError(f"{name} has no prediction of {quantity}")
         moments = [(all_times[rows], 1.0)]
-        if isinstance(source, Instrument) and source.installed is not None:
+        # A load cell reads the whole load, whenever it was fitted.
+        if isinstance(source, Instrument) and source.installed is not None and source.support is None:
             moments.append((np.full(len(rows), source.installed.timestamp()), -1.0))
         count = 0
         for own, which, sign in _series_probes(site, source, Quantity(quantity), all_depths[rows]):
@@ -92,7 +101,7 @@ def _series_probes(
         field = Field.DISCHARGE if quantity is Quantity.DISCHARGE else Field.WELL_LEVEL
         yield [Probe(field, source.name, source.x, source.y)], only, 1.0
         return
-    field = {Quantity.DRAWDOWN: Field.PRESSURE, Quantity.HEAVE: Field.HEAVE}.get(quantity, Field.HORIZONTAL)
+    field = _FIELDS.get(quantity, Field.HORIZONTAL)
     bearing = math.radians((source.azimuth or 0.0) + (90 if quantity is Quantity.DISPLACEMENT_B else 0))
     axis = (math.sin(bearing), math.cos(bearing)) if field is Field.HORIZONTAL else (0.0, 0.0)
 

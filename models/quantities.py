@@ -16,6 +16,7 @@ class Quantity(StrEnum):
     DISPLACEMENT_A = "displacement_a"
     DISPLACEMENT_B = "displacement_b"
     DISCHARGE = "discharge"
+    PROP_LOAD = "prop_load"
 
     @property
     def dimension(self) -> Dimension:
@@ -48,4 +49,5 @@ _QUANTITIES: dict[Quantity, tuple[Dimension, str, Quantity | None]] = {
     Quantity.DISPLACEMENT_A: (Dimension.LENGTH, "mm", None),
     Quantity.DISPLACEMENT_B: (Dimension.LENGTH, "mm", None),
     Quantity.DISCHARGE: (Dimension.DISCHARGE, "l/s", None),
+    Quantity.PROP_LOAD: (Dimension.FORCE, "kN", None),
 }

@@ -14,13 +14,15 @@ from models.presentation import Display, Report
 from models.quantities import Quantity
 from models.reduction import Baseline, Calibration, Casing, Collar, Levelling, Screening
 from models.schema import Metres, Name, Table
+from models.section.settings import Section
 from models.sources import ChannelMap, Source
+from models.structures import Support, Wall
 from models.triggers import Trigger
-from models.works import Wall, Well, Work, Zone
+from models.works import Well, Work, Zone
 
 
 class Model(Table):
-    engine: Literal["layered"] = "layered"
+    engine: Literal["layered", "section"] = "layered"
     strain: Literal["3d", "vertical"] = "3d"
 
 
@@ -35,6 +37,7 @@ class Site(Table):
     """Its readings are made up, and every page and report says so."""
     ground_elevation: Metres = 0.0
     model: Model = Model()
+    section: Section = Section()
     groundwater: Groundwater = Groundwater()
     subsidence: Subsidence | None = None
     layers: Annotated[tuple[Layer, ...], Field(max_length=200)] = ()
@@ -43,6 +46,7 @@ class Site(Table):
     zones: Annotated[tuple[Zone, ...], Field(max_length=500)] = ()
     wells: Annotated[tuple[Well, ...], Field(max_length=200)] = ()
     walls: tuple[Wall, ...] = ()
+    supports: Annotated[tuple[Support, ...], Field(max_length=50)] = ()
     works: Annotated[tuple[Work, ...], Field(max_length=5000)] = ()
     instruments: Annotated[tuple[Instrument, ...], Field(max_length=5000)] = ()
     triggers: tuple[Trigger, ...] = ()

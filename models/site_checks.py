@@ -10,6 +10,7 @@ from models.parameters import parameters_of
 from models.reduction_checks import check_reduction
 from models.references import check_known, check_patterns, check_reads
 from models.schema import Key, Mistake, given
+from models.section.checks import check_section
 from models.site import Site
 from models.trigger_checks import check_triggers
 
@@ -18,18 +19,18 @@ def check_site(site: Site) -> None:
     for check in (_names, _ground, _wells, _works, _instruments, _subsidence, _fits, check_triggers, _design):
         check(site)
     check_reduction(site)
+    check_section(site)
 
 
 def _names(site: Site) -> None:
-    # Readings name wells and instruments alike, and in any letter case.
-    for tables in (["layers"], ["zones"], ["walls"], ["triggers"], ["wells", "instruments"]):
+    # Readings name wells and instruments alike, and in any letter case. Fits name layers, walls and supports.
+    for tables in (["layers", "walls", "supports"], ["zones"], ["triggers"], ["wells", "instruments"]):
         seen = set()
         for table in tables:
             for i, entry in enumerate(getattr(site, table)):
                 if entry.name.casefold() in seen:
-                    raise Mistake(
-                        (table, i, "name"), f"two {' or '.join(tables)} have this name. Rename one."
-                    )
+                    alike = " or ".join(other for other in tables if getattr(site, other))
+                    raise Mistake((table, i, "name"), f"two {alike} have this name. Rename one.")
                 seen.add(entry.name.casefold())
 
 

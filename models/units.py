@@ -30,6 +30,10 @@ class Dimension(StrEnum):
     DIFFUSIVITY = "coefficient of consolidation"
     COMPRESSIBILITY = "compressibility"
     STORAGE = "specific storage"
+    FORCE = "force"
+    LINE_LOAD = "force per metre"
+    MOMENT = "bending moment per metre"
+    BENDING_STIFFNESS = "bending stiffness per metre"
 
 
 def _spelt(sizes: dict[str, float]) -> dict[str, float]:
@@ -38,6 +42,10 @@ def _spelt(sizes: dict[str, float]) -> dict[str, float]:
 
 def _per(above: dict[str, float], below: dict[str, float]) -> dict[str, float]:
     return {f"{top}/{bottom}": a / b for top, a in above.items() for bottom, b in below.items()}
+
+
+def _times(left: dict[str, float], right: dict[str, float]) -> dict[str, float]:
+    return {f"{x}{join}{y}": a * b for x, a in left.items() for y, b in right.items() for join in ("", "-")}
 
 
 _LENGTHS = _spelt({"m": 1, "cm": 0.01, "mm": 0.001, "km": 1000, "ft feet": _FOOT, "in inch": _INCH})
@@ -53,6 +61,7 @@ _DURATIONS = _spelt(
     }
 )
 _AREAS = {f"{name}2": _LENGTHS[name] ** 2 for name in ("m", "cm", "mm", "ft", "in")}
+_RUNS = {name: _LENGTHS[name] for name in ("m", "cm", "ft", "in")}
 _VOLUMES = _spelt({"m3": 1, "l lt": 1e-3, "cm3": 1e-6, "ft3": _FOOT**3, "gal": _GALLON})
 _FORCES = _spelt(
     {
@@ -104,6 +113,10 @@ _SIZES: dict[Dimension, dict[str, float]] = {
     | _per(_AREAS, _FORCES)
     | {"m2/ton": 1 / (1000 * _KGF), "ft2/ton": _FOOT**2 / (2000 * _POUND)},
     Dimension.STORAGE: _per({"1": 1}, _LENGTHS),
+    Dimension.FORCE: _FORCES | {"GN": 1e9, "kips": 1000 * _POUND},
+    Dimension.LINE_LOAD: _per(_FORCES, _RUNS),
+    Dimension.MOMENT: _per(_times(_FORCES, _RUNS), _RUNS),
+    Dimension.BENDING_STIFFNESS: _per(_times(_FORCES, _AREAS), _RUNS),
 }
 _USUAL = {
     Dimension.LENGTH: ("m", "cm", "mm", "ft", "in"),
@@ -115,6 +128,10 @@ _USUAL = {
     Dimension.DIFFUSIVITY: ("m2/s", "cm2/s", "m2/d", "m2/yr", "ft2/d"),
     Dimension.COMPRESSIBILITY: ("1/kPa", "m2/kN", "m2/MN", "cm2/kg", "m2/t", "ft2/kip"),
     Dimension.STORAGE: ("1/m", "1/ft"),
+    Dimension.FORCE: ("kN", "MN", "t", "kip"),
+    Dimension.LINE_LOAD: ("kN/m", "t/m", "kip/ft"),
+    Dimension.MOMENT: ("kNm/m", "tm/m", "kip-ft/ft"),
+    Dimension.BENDING_STIFFNESS: ("kNm2/m", "MNm2/m", "tm2/m", "kip-ft2/ft"),
 }
 _FOLDED = {
     dimension: {name.casefold(): float(size) for name, size in sizes.items()}
@@ -126,7 +143,7 @@ _AMOUNT = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)(.*)", re.DOTA
 def _spelling(unit: str) -> str:
     """One spelling for "m³/día", "M3 / dia" and "m^3/dia", and for "/m", "m-1" and "1/m"."""
     plain = unicodedata.normalize("NFKD", unit).replace("−", "-").casefold()
-    plain = "".join(c for c in plain if not (unicodedata.combining(c) or c.isspace() or c in "^*."))
+    plain = "".join(c for c in plain if not (unicodedata.combining(c) or c.isspace() or c in "^*.·⋅"))
     if plain.endswith("-1"):
         return "1/" + plain[:-2]
     return "1" + plain if plain.startswith("/") else plain

@@ -1,4 +1,4 @@
-"""What is done to the ground: zones, wells, walls and the dated works."""
+"""What is done to the ground: zones, wells and the dated works."""
 
 from datetime import datetime
 from typing import Annotated, Literal, Self
@@ -35,11 +35,15 @@ class Zone(Table):
     polygon: Annotated[tuple[Point, ...], Field(min_length=3, max_length=2000)] | None = None
     centre: Point | None = None
     radius: Size | None = None
+    inner_radius: Size | None = None
+    """Makes a circle a ring, as for a surcharge round a shaft."""
 
     @model_validator(mode="after")
     def _has_a_shape(self) -> Self:
         if given(self, "polygon", "centre", "radius") not in (["polygon"], ["centre", "radius"]):
             raise Mistake((), "a zone needs one shape. Give polygon, or centre with radius.")
+        if self.inner_radius is not None and self.inner_radius >= (self.radius or 0.0):
+            raise Mistake(("inner_radius",), "a ring needs a centre and a larger radius. Check them.")
         if not self.shape.is_valid or self.shape.area < 1e-6:
             raise Mistake(
                 ("polygon",), "the outline crosses itself or has no area. List the corners in order round it."
@@ -52,9 +56,10 @@ class Zone(Table):
         if self.centre is None or self.radius is None:
             return shapely.Polygon(self.polygon)
         step = 2 * np.pi / _CIRCLE_SIDES
-        reach = self.radius * np.sqrt(step / np.sin(step))
         angles = step * np.arange(_CIRCLE_SIDES)
-        return shapely.Polygon(self.centre + reach * np.column_stack([np.cos(angles), np.sin(angles)]))
+        unit = np.sqrt(step / np.sin(step)) * np.column_stack([np.cos(angles), np.sin(angles)])
+        holes = [self.centre + self.inner_radius * unit] if self.inner_radius else []
+        return shapely.Polygon(self.centre + self.radius * unit, holes)
 
 
 class Well(Table):
@@ -76,14 +81,6 @@ class Well(Table):
         return self
 
 
-class Wall(Table):
-    """A wall round a zone, from ground level down to `depth`."""
-
-    name: Name
-    zone: Name
-    depth: Size
-
-
 _WORK_KEYS = {
     "excavate": (("zone", "to_depth"), ()),
     "backfill": (("zone", "to_depth", "unit_weight"), ()),
@@ -91,13 +88,15 @@ _WORK_KEYS = {
     "pump": (("wells",), ("rate", "level", "logged")),
     "recharge": (("wells",), ("rate", "level", "logged")),
     "drive_piles": (("at", "radius", "length"), ("displaced",)),
+    "install": (("supports",), ()),
+    "remove": (("supports",), ()),
 }
 
 
 class Work(Table):
     """One dated operation. `start` and `end` are the plan; `begins` and `finishes` follow what was built."""
 
-    kind: Literal["excavate", "backfill", "load", "pump", "recharge", "drive_piles"]
+    kind: Literal["excavate", "backfill", "load", "pump", "recharge", "drive_piles", "install", "remove"]
     name: Name | None = None
     """The stage that this work belongs to. Several works may share one."""
     start: Time
@@ -116,6 +115,7 @@ class Work(Table):
     radius: Size | None = None
     length: Size | None = None
     displaced: Annotated[Number, Field(gt=0, le=1)] = 1.0
+    supports: Names | None = None
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
