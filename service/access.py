@@ -41,13 +41,16 @@ class Guard:
     """Admits a caller who has the role on the site in the path.
 
     Where the path names no site, a viewer of any site is admitted, and the route shows what `Actor.may`
-    allows; the other roles must then hold on every site.
+    allows; the other roles must then hold on every site. With no role, anyone but a logger is admitted.
     """
 
     role: Role | None
 
     async def __call__(self, request: Request, actor: Annotated[Actor, Depends(_caller)]) -> Actor:
-        if self.role is not None:
+        if self.role is None:
+            if "logger" in actor.roles.values():
+                raise HTTPException(403, "A logger's token can only send readings.")
+        else:
             site_id = request.path_params.get("site_id")
             sites = actor.roles if site_id is None and self.role == "viewer" else [site_id]
             if not any(actor.may(self.role, site) for site in sites):

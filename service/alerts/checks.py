@@ -19,7 +19,7 @@ from models.triggers import BETWEEN_POINTS, Trigger
 from models.units import DAY
 from service.alerts.actions import expire_shelves
 from service.alerts.expected import design_for, logged_discharge, with_band
-from service.alerts.ledger import Ledger, Rule
+from service.alerts.ledger import Ledger, Rule, moment
 from service.alerts.life import Breach, advance, judge, raised
 from service.alerts.measures import SAME_SURVEY, Watch, measure, trend_of
 from service.alerts.outlook import check_forecast
@@ -63,10 +63,11 @@ def _check_trigger(db: Db, site: Site, trigger: Trigger, changed: pd.DataFrame) 
     if changed.empty:
         return
     spans = changed.groupby("instrument")["time"].agg(["min", "max"])
-    ledger = Ledger(db, site.id, Rule.of(trigger), spans["min"].min())
     if trigger.kind in BETWEEN_POINTS:
-        names = set(watched(site, trigger))
+        # A comparison can reach back to a point's previous reading, however long ago that was.
+        ledger, names = Ledger(db, site.id, Rule.of(trigger), moment(0)), set(watched(site, trigger))
     else:
+        ledger = Ledger(db, site.id, Rule.of(trigger), spans["min"].min())
         names = (set(spans.index) & ledger.open_instruments) | _may_breach(trigger, site, changed)
         spans = spans[spans.index.isin(names)]
     if not names:
@@ -81,7 +82,9 @@ def _check_trigger(db: Db, site: Site, trigger: Trigger, changed: pd.DataFrame) 
             continue
         first, last = own["min"].min().timestamp(), own["max"].max().timestamp() + reach
         if trigger.kind in BETWEEN_POINTS:
-            first = _last_comparable(readings, watch, own["min"].min()).timestamp()
+            first = _last_comparable(
+                readings[readings["instrument"].isin(own.index)], own["min"].min()
+            ).timestamp()
         # A late reading also completes a run of breaches that the readings after it began.
         later = samples["time"].to_numpy()[samples["time"].to_numpy() > last][: trigger.persistence - 1]
         fresh = first, float(np.max(later, initial=last))
@@ -100,10 +103,9 @@ def _may_breach(trigger: Trigger, site: Site, changed: pd.DataFrame) -> set[str]
     return set(changed.loc[(changed["value"].abs() > high) | (changed["value"] < low), "instrument"].unique())
 
 
-def _last_comparable(readings: pd.DataFrame, watch: Watch, arrived: pd.Timestamp) -> pd.Timestamp:
+def _last_comparable(readings: pd.DataFrame, arrived: pd.Timestamp) -> pd.Timestamp:
     """A point's new reading settles its value back to its previous one, and so the comparisons since."""
-    earlier = readings[readings["instrument"].isin(watch.instruments) & (readings["time"] < arrived)]
-    previous = earlier.groupby("instrument")["time"].max()
+    previous = readings[readings["time"] < arrived].groupby("instrument")["time"].max()
     return arrived if previous.empty else pd.Timestamp(previous.min()) + pd.Timedelta(milliseconds=1)
 
 

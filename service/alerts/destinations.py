@@ -12,7 +12,7 @@ from service.accounts.record import record
 from service.alerts import outbox
 from service.alerts.channel import Channel
 from service.errors import NotFound
-from service.sites.revisions import lock_site
+from service.sites.revisions import list_sites, lock_site
 from service.store.database import Db, one
 
 SETTING = "PLOMADA_ALERT_URL"
@@ -77,6 +77,10 @@ def add_destination(
     same = " AND ".join(f"{column} IS NOT DISTINCT FROM %({column})s" for column in row)
     if present := db.execute(f"SELECT * FROM destinations WHERE {same}", row).fetchone():
         return Destination(**present)
+    if site_id is None:
+        # An import that is under way cannot see the new destination, so wait until its alerts can be seen.
+        for stored in list_sites(db):
+            lock_site(db, stored.id)
     values = ", ".join(f"%({column})s" for column in row)
     query = f"INSERT INTO destinations ({', '.join(row)}) VALUES ({values}) RETURNING *"
     added = Destination(**one(db.execute(query, row)))

@@ -68,7 +68,7 @@ def _fitted(
             first = group[0]
             lines.append(f"{level_name(first.level, language).upper()}: {_trigger(first, language)}")
             lines += [_line(site, alert, changes.get(alert.id), language) for alert in group]
-            if any(changes.get(alert.id) != "cleared" for alert in group):
+            if first.open or (first.response and any(changes.get(a.id) != "cleared" for a in group)):
                 lines.append(say("response", language, response=response_to(first, language)))
             lines.append("")
         if len(alerts) > count:

@@ -12,10 +12,11 @@ from models.quantities import Quantity
 from models.readings import KEY
 from models.site import Site, quantities_of
 from service.alerts.expected import design_for, logged_discharge
-from service.alerts.listing import Alert
+from service.alerts.listing import Alert, load_alert
 from service.readings.store import thinned_readings
 from service.runs.records import load_result, run_in_force
-from service.store.database import Db
+from service.sites.revisions import load_site
+from service.store.database import Db, Store
 
 log = logging.getLogger(__name__)
 
@@ -43,6 +44,14 @@ def plot_of(db: Db, site: Site, alert: Alert, language: str) -> bytes | None:
     except Exception:
         log.exception("The plot for alert %d could not be drawn.", alert.id)
         return None
+
+
+def draw_ahead(store: Store, numbers: list[tuple[str, int, str | None]]) -> None:
+    """Draw while messages wait for more alerts to gather. Takes each one's site, worst alert and language."""
+    for site_id, number, language in numbers:
+        with store.transaction() as db:
+            site = load_site(db, site_id).site
+            plot_of(db, site, load_alert(db, site_id, number), language or site.display.language or "en")
 
 
 def _begin(db: Db, site: Site, alert: Alert, language: str) -> Future[bytes]:

@@ -110,6 +110,7 @@ def get_deliveries(site_id: str, actor: Viewer, store: AppStore, limit: Count = 
         return list_deliveries(db, load_site(db, site_id).id, limit)
 
 
+@router.head("/heartbeat", include_in_schema=False)
 @router.get("/heartbeat", responses={503: {"model": Heartbeat}})
 def heartbeat(store: AppStore, response: Response) -> Heartbeat:
     """For an outside monitor: 200 while alerts are being found and sent, or else 503. Needs no token."""

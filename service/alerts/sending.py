@@ -17,6 +17,7 @@ from service.alerts import heartbeat, outbox
 from service.alerts.channel import Channel, Message
 from service.alerts.contents import message_for
 from service.alerts.destinations import load_destination
+from service.alerts.plot import draw_ahead
 from service.alerts.wording import say
 from service.events.channel import publish
 from service.sites.revisions import load_site
@@ -32,13 +33,20 @@ _LONGEST_PAUSE = 60
 _DUE = """
     SELECT destination, bool_or(attempts > 0) AS failing FROM deliveries WHERE due_at IS NOT NULL
     GROUP BY 1 HAVING min(due_at) <= now() ORDER BY 2, min(due_at)"""
+_GATHERING = """
+    SELECT DISTINCT ON (a.site, language) a.site, a.id, language
+    FROM notices JOIN alerts a ON a.id = alert JOIN destinations d ON d.id = destination
+    WHERE delivery IS NULL AND due_at <= now() AND url ILIKE 'mailto%'
+    ORDER BY a.site, language, ended_at IS NOT NULL, red DESC, time DESC, a.id DESC"""
 
 
 def send_until(store: Store, stop: threading.Event) -> None:
     """Each destination is served by one thread at a time, so that a slow one delays no other."""
     busy: dict[int, Future[None]] = {}
     pulsed = -float("inf")
-    with ThreadPoolExecutor(_THREADS, "sender") as threads, store.connect() as db:
+    drawn: list[tuple[str, int, str | None]] = []
+    drawing: Future[None] | None = None
+    with ThreadPoolExecutor(_THREADS + 1, "sender") as threads, store.connect() as db:
         while not stop.wait(_POLL):
             with db.transaction():
                 outbox.gather(db)
@@ -48,6 +56,9 @@ def send_until(store: Store, stop: threading.Event) -> None:
                     _FOR_RETRIES if row["failing"] else _THREADS
                 ):
                     busy[row["destination"]] = threads.submit(_serve, store, row["destination"])
+            gathering = [(row["site"], row["id"], row["language"]) for row in db.execute(_GATHERING)]
+            if gathering != drawn and (drawing is None or drawing.done()):
+                drawn, drawing = gathering, threads.submit(draw_ahead, store, gathering)
             if time.monotonic() > pulsed + 10:
                 heartbeat.pulse(db, "sending")
                 pulsed = time.monotonic()

@@ -57,7 +57,7 @@ _PHRASES = {
     ),
     "above": ("above", "por encima"),
     "below": ("below", "por debajo"),
-    "depth": (" at {depth} deep", " a {depth} de profundidad"),
+    "depth": (" ({depth} deep)", " (a {depth} de profundidad)"),
     "drawdown": ("drawdown", "abatimiento"),
     "head": ("head", "carga hidráulica"),
     "water_depth": ("water depth", "profundidad del agua"),
@@ -170,7 +170,7 @@ def describe(alert: Alert, language: str, display: Display | None = None) -> str
     value = amount(alert, alert.value, display)
     if alert.depth is not None:
         unit, size = (display or Display()).unit("length")
-        value += say("depth", language, depth=f"{_figure(alert.depth / size, 3)} {unit}")
+        quantity += say("depth", language, depth=f"{_figure(alert.depth / size, 3)} {unit}")
     return say(
         alert.kind,
         language,

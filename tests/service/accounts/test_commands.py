@@ -38,8 +38,8 @@ def test_a_person_is_not_added_by_halves(run):
 
 
 def test_tokens_are_managed_by_command(run, client):
-    header = {"Authorization": f"Bearer {run('token create --role logger --site pit --name =gate').strip()}"}
-    assert client.get("/api/v1/account", headers=header).json()["roles"] == {"pit": "logger"}
+    header = {"Authorization": f"Bearer {run('token create --role viewer --site pit --name =gate').strip()}"}
+    assert client.get("/api/v1/account", headers=header).json()["roles"] == {"pit": "viewer"}
     number, name, *_ = run("token list --site pit").splitlines()[1].split(",")
     assert name == "'=gate"
     run(f"token revoke {number}")

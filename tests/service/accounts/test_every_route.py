@@ -30,7 +30,7 @@ ADMITS = {
 
 def admitted_by(role, path):
     if role is None:
-        return EVERYONE
+        return set(PEOPLE)
     return ADMITS[role] if "{site_id}" in path else set(PEOPLE) if role == "viewer" else {"owner"}
 
 

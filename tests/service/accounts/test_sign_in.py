@@ -122,10 +122,10 @@ def test_a_role_or_a_token_that_is_taken_away_stops_working_at_once(browser_of, 
     assert browser.get(SITE).status_code == 403
     issued = client.post(f"{SITE}/tokens", json={"name": "gateway"}).json()
     logger = browser_of(headers={"Authorization": f"Bearer {issued['token']}"})
-    assert logger.get("/api/v1/account").json()["roles"] == {"pit": "logger"}
+    assert logger.post(f"{SITE}/readings", content="?").status_code == 422
     assert issued["token"] not in client.get(f"{SITE}/tokens").text + client.get("/api/v1/record").text
     client.delete(f"{SITE}/tokens/{issued['id']}").raise_for_status()
-    assert logger.get("/api/v1/account").status_code == 401
+    assert logger.post(f"{SITE}/readings", content="?").status_code == 401
     actions = [entry["action"] for entry in client.get(f"{SITE}/record").json()]
     assert actions == ["token.revoked", "token.created", "role.revoked", "role.granted", "site.created"]
 
