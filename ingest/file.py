@@ -1,5 +1,6 @@
 """A file being read: its text, its settings, and what there is to say about it."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import tzinfo
@@ -40,7 +41,8 @@ class File:
         self.open("")
 
     def open(self, text: str) -> None:
-        self.text = text.rstrip("\x1a")
+        # Excel's "sep=;" says nothing that the rows do not, and old loggers end a file with Ctrl-Z.
+        self.text = re.sub(r'\A"?sep=.*', "", text, count=1).rstrip("\x1a")
         count = self.text.count("\n")
         if count > MAX_ROWS:
             raise self.error(None, f"a file may have {MAX_ROWS:,} rows at most.", "Split it.")
@@ -57,8 +59,10 @@ class File:
         return self.site_zone and (self.stated_zone or self.site_zone)
 
     def begins(self, *words: str) -> bool:
-        """Whether the first line starts with one of these lower-case words."""
-        return bool(self.opening) and self.opening[0].lstrip(' "\t,;').lower().startswith(words)
+        """Whether one of the first lines starts with one of these words. Someone may have added a title."""
+        return any(
+            " ".join(line[:80].split()).lstrip(' ",;').lower().startswith(words) for line in self.opening[:10]
+        )
 
     def lines(self) -> Iterator[str]:
         """A block at a time, so that a large file is never held twice."""

@@ -12,9 +12,9 @@ import pandas as pd
 from ingest.exports.table import HEADINGS, channels_csv
 from ingest.file import File
 from ingest.history import History, frame_of
-from ingest.intake import take_in
+from ingest.intake import rivalries, take_in
 from ingest.matching import Feed, Match
-from ingest.raw import Channel, Values, latest
+from ingest.raw import Channel, Values, equal, in_order, joined, latest
 from ingest.reading import read_file, settings_for
 from ingest.reduction.instruments import Reduction
 from ingest.screening import Screen
@@ -46,13 +46,15 @@ def reduction_of(
     """Where two files give one reading, the later holds. `tell` hears of whatever gives no reading."""
     parts: dict[Channel, tuple[Match, list[Values]]] = {}
     unmatched: list[tuple[File, Feed]] = []
-    for number, (name, content) in enumerate(files):
-        own = settings_for(name, settings or Settings(), site.sources, source)
-        intake = take_in(name, content, site, own, datetime.now(UTC))
+    names: list[str] = []
+    for name, content in files:
+        names.append(name)
+        used = settings_for(name, settings or Settings(), site.sources, source)
+        intake = take_in(name, content, site, used, datetime.now(UTC))
         tell_of(intake.file, tell)
         unmatched += [(intake.file, feed) for feed in intake.feeds if feed.match.problem]
         for feed in intake.feeds:
-            ranked = replace(feed.values, origins=np.broadcast_to(np.int64(number), len(feed.values)))
+            ranked = replace(feed.values, origins=np.broadcast_to(np.int64(len(names)), len(feed.values)))
             parts.setdefault(feed.values.channel, (feed.match, []))[1].append(ranked)
     errors = [_unmatched(site, file, feed) for file, feed in unmatched[:_LISTED]]
     if errors and not any(match.works for match, _ in parts.values()):
@@ -61,7 +63,14 @@ def reduction_of(
         tell(str(error).replace("\n", " "))
     if len(unmatched) > _LISTED:
         tell(f"And {len(unmatched) - _LISTED} more channels give no readings.")
-    return Reduction(site, [Feed(match, latest(own)) for match, own in parts.values()], tell)
+    feeds = [Feed(match, latest(own)) for match, own in parts.values()]
+    for remark in rivalries(feeds) if len(names) > 1 else ():
+        tell(remark)
+    for channel, (_, own) in parts.items():
+        ordered, earlier = in_order(joined(own))
+        if count := int((~equal(ordered.values[earlier], ordered.values[earlier + 1])).sum()):
+            tell(f'The files disagree on {count:,} values of "{channel.name}". The later file holds.')
+    return Reduction(site, feeds, tell)
 
 
 def channels_as_written(files: Iterable[tuple[str, bytes]], settings: Settings, tell: Tell) -> Iterator[str]:

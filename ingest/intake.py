@@ -1,5 +1,6 @@
 """A file at a site: each channel with its instrument, and each value checked and given once."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -40,7 +41,8 @@ def take_in(name: str, content: bytes, site: Site, settings: Settings, now: date
             values = replace(values, flags=np.where(ahead, Flag.FUTURE, values.flags).astype(np.uint8))
         taken += [Feed(feed.match, values)] if len(values) else []
         repeats += [twice] if len(twice) else []
-    _note_doubts(file, taken)
+    for remark in (*_loose_matches(taken), *rivalries(taken)):
+        file.note(remark)
     return Intake(file, taken, repeats)
 
 
@@ -71,16 +73,22 @@ def _once(file: File, values: Values) -> tuple[Values, Values]:
     return kept, ordered[earlier[same]]
 
 
-def _note_doubts(file: File, feeds: list[Feed]) -> None:
+def _loose_matches(feeds: list[Feed]) -> Iterator[str]:
+    for feed in feeds:
+        match, channel = feed.match, feed.values.channel
+        names = [name.casefold() for name in (channel.instrument, *channel.aliases)]
+        if match.gives and match.mapping is None and match.gives[0].casefold() not in names:
+            yield f'"{channel.instrument}" was taken for "{match.instrument}".'
+
+
+def rivalries(feeds: list[Feed]) -> Iterator[str]:
+    """A warning for each channel that gives some of the same readings as an earlier one."""
     first: dict[object, Values] = {}
     for feed in feeds:
-        match, values = feed.match, feed.values
-        if match.gives is None:
-            continue
-        names = [name.casefold() for name in (values.channel.instrument, *values.channel.aliases)]
-        if match.mapping is None and match.gives[0].casefold() not in names:
-            file.note(f'"{values.channel.name}" was taken for "{match.instrument}".')
-        other = first.setdefault(match.gives, values)
+        values = feed.values
+        other = first.setdefault(feed.match.gives, values) if feed.match.gives else values
         if other is not values and np.isnan(values.depths[0]) and np.isin(values.times, other.times).any():
-            both = f'"{other.channel.name}" and "{values.channel.name}"'
-            file.note(f'{both} both read "{match.instrument}" at some times, and only one is used.')
+            both = " and ".join(
+                f'"{v.channel.name}" ({v.channel.serial or v.channel.unit})' for v in (other, values)
+            )
+            yield f'{both} both read "{feed.match.instrument}" at some times, and only one is used.'

@@ -124,12 +124,8 @@ class Matcher:
 
     def _mapping(self, channel: Channel) -> tuple[ChannelMap | None, bool]:
         """The mapping, and whether it names this channel alone."""
-        owners = (channel.instrument, *channel.aliases)
-        whole = [
-            channel.name,
-            *(f"{alias}/{channel.quantity}" for alias in channel.aliases),
-            channel.quantity,
-        ]
+        owners = (channel.serial, channel.instrument, *channel.aliases)
+        whole = [*(f"{owner}/{channel.quantity}" for owner in owners), channel.name, channel.quantity]
         for name in (*whole, *owners):
             if mapping := self._mappings.get(name.casefold()):
                 return mapping, name in whole

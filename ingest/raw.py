@@ -23,8 +23,10 @@ class Channel:
     quantity: str
     unit: str
     reads: str = ""
+    serial: str = ""
+    """Of its logger. A level logger and its barometer are often given one name."""
     aliases: tuple[str, ...] = field(default=(), compare=False)
-    """Other names that the file gives it, such as a serial number."""
+    """Other names that the file gives it."""
 
     @property
     def name(self) -> str:

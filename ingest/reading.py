@@ -121,7 +121,10 @@ def _read_text(file: File) -> list[Values]:
 def _is_named(file: File, values: Values) -> bool:
     """Refuses a channel whose names or unit cannot be right at any site."""
     channel, cause, remedy = values.channel, "", "Correct it."
-    if max(map(len, (channel.instrument, channel.quantity, channel.unit, *channel.aliases))) > MAX_NAME:
+    if (
+        max(map(len, (channel.instrument, channel.quantity, channel.unit, channel.serial, *channel.aliases)))
+        > MAX_NAME
+    ):
         cause = f"a name may have {MAX_NAME} characters at most."
     elif not channel.instrument and file.zone:
         cause, remedy = "the instrument is not named.", 'Name it, or set instrument = "PZ-1" or the like.'

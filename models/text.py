@@ -1,6 +1,7 @@
 """Text from bytes, however the file was saved."""
 
 import codecs
+import re
 
 from models.errors import InputError
 
@@ -21,7 +22,7 @@ def decode(content: bytes, name: str, stated: str | None = None) -> str:
     """
     for encoding in _candidates(content, stated):
         try:
-            text = content.decode(encoding)
+            text = _mixed(content) if encoding == "mixed" else content.decode(encoding)
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
@@ -40,4 +41,14 @@ def _candidates(content: bytes, stated: str | None) -> tuple[str, ...]:
         return ("utf-16-le",)
     if start[0::2].count(0) > len(start) // 4:
         return ("utf-16-be",)
-    return ("utf-8", "cp1252")
+    return ("utf-8", "mixed", "cp1252")
+
+
+def _mixed(content: bytes) -> str:
+    """UTF-8 to which a line was added in Windows-1252. Raises UnicodeDecodeError for anything else."""
+    if len(content) > 10_000_000 or not re.search(rb"[\xc2\xc3][\xa0-\xbf]", content):
+        return content.decode("ascii")
+    text = content.decode("utf-8", "surrogateescape")
+    return re.sub(
+        "[\udc80-\udcff]+", lambda run: run[0].encode(errors="surrogateescape").decode("cp1252"), text
+    )

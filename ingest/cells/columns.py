@@ -50,6 +50,8 @@ class Layout:
 
 
 def read_columns(file: File, rows: Iterable[Row], layout: Layout) -> list[Values]:
+    if not layout.values:
+        raise file.error(None, "its heading names no column of values.", "Export the file again.")
     table = _Table(file, layout)
     whole = _whole_rows(file, rows, layout)
     while block := list(islice(whole, _BLOCK_CELLS // layout.width + 1)):
@@ -111,6 +113,7 @@ class _Table:
         self.labels: dict[tuple[str, ...], int] = {}
         self.parts: dict[str | int, list[NDArray[Any]]] = {}
         self.dry: dict[int, list[int]] = {column: [] for column in layout.values}
+        self.missed: list[int] = []
         self.count = 0
 
     def add(self, block: list[Row]) -> None:
@@ -155,6 +158,9 @@ class _Table:
     def finish(self) -> list[Values]:
         if not self.count:
             return []
+        if self.missed:
+            listed = shorten(", ".join(map(str, sorted(set(self.missed))[:20])))
+            self.file.note(f"Readings marked as missed: {len(self.missed):,} (row {listed}).")
         times, offsets = self.dates.finish()
         usable = self._whole("usable") & (times != NO_TIME)
         if self.layout.fraction:
@@ -201,6 +207,11 @@ class _Table:
             elif not (self.layout.void and word.lstrip("+-") == "inf"):
                 remedy = 'Write a number, or "dry", or leave it empty.'
                 self.file.refuse(lines[i], f'under "{shorten(self.layout.values[column])}", {cause}', remedy)
+        if self.layout.writer == "person":
+            gaps = np.flatnonzero(np.isnan(values)).tolist()
+            self.missed += [
+                lines[i] for i in gaps if i not in faults and (cells[i].strip() or self.file.every_row_counts)
+            ]
         if self.layout.void:
             values[np.isin(values, self.layout.void)] = np.nan
         return values

@@ -17,8 +17,6 @@ _QUOTED = re.compile(r'"[^"]*"')
 def delimiter_of(lines: Iterable[str]) -> str:
     """Commas also mark decimals, so they separate only where nothing else is on most of their lines."""
     bare = [_QUOTED.sub("q", line).strip(" ") for line in lines]
-    if bare and (declared := re.fullmatch(r"sep=(.)[,;\t]*", bare[0], re.I)):
-        return declared[1]
     counts = {mark: sum(mark in line for line in bare) for mark in ";\t|,"}
     best = max(";\t|", key=lambda mark: counts[mark])
     return best if counts[best] > 0.6 * counts[","] else ","

@@ -9,12 +9,13 @@ from ingest.raw_units import is_unit
 from models.sources import ROLES
 
 _COLUMNS = {
-    "date": r"(reading |survey )?date|date ?(and )?time|time ?stamp|day|fecha( de( la)? (lectura|medicion))?"
-    r"|fecha (y )?hora|fecha tiempo|dia",
+    "date": r"(reading |survey )?date|date ?(and )?time|time ?stamp|fecha( de( la)? (lectura|medicion))?"
+    r"|fecha (y )?hora|fecha tiempo",
+    "day": r"days?|dias?",
     "hour": r"time|hour|hora|tiempo",
     "instrument": r"(instrument|instrumento|sensor|point|punto|piezometer|piezometro|benchmark|banco|well"
-    r"|pozo|hole|borehole|casing|inclinometer|inclinometro|station|estacion)( ?(id|name|no))?"
-    r"|name|nombre|clave",
+    r"|pozo|hole|borehole|casing|inclinometer|inclinometro|station|estacion)( ?(id|name|no))?",
+    "name": r"name|nombre|clave|id|location( id)?|codigo",
     "quantity": r"quantity|magnitud|variable|parameter|parametro|cantidad|channel|canal",
     "depth": r"depth|profundidad|prof",
     "value": r"value|valor|reading|lectura|medicion",
@@ -66,9 +67,19 @@ def unguarded(name: str) -> str:
 @lru_cache(maxsize=4096)
 def column_kind(heading: str) -> str:
     """One of the keys of `_COLUMNS`, or nothing."""
+    if re.fullmatch(
+        r"(elapsed )?(time|tiempo)( transcurrido)? (en |in )?(s|seg|min|h|d|days|dias)", fold(heading)
+    ):
+        return "remark"
     words = fold(re.sub(r"[(\[].*|\b(UTC|GMT).*", "", heading[:200], flags=re.I | re.S))
     bare = re.sub(r" (en |in )?(m|ft|metres|meters|metros|feet|utc|local)$", "", words)
     return next((kind for kind, names in _COLUMNS.items() if re.fullmatch(names, bare)), "")
+
+
+def usual_spelling(unit: str) -> str:
+    return next(
+        (own for own in ("m", "cm", "mm", "ft", "kPa", "l/s", "Hz") if own.lower() == unit.lower()), unit
+    )
 
 
 def quantity_named(text: str) -> str:
@@ -80,7 +91,7 @@ def quantity_named(text: str) -> str:
 
 def read_heading(text: str) -> Heading:
     """Takes apart "PZ-1 (m)", "PZ-1 abatimiento [cm]", "drawdown_m" and "Elevaciones en m"."""
-    name, unit = unguarded(text[:300]), ""
+    name, unit = unguarded(text[:300]).replace("（", "(").replace("）", ")"), ""
     bracketed = _BRACKETED.fullmatch(name)
     if bracketed and is_unit(inside := (bracketed[2] or bracketed[3] or "").strip()):
         name, unit = bracketed[1], inside

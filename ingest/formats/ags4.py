@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from ingest.cells.columns import Layout, read_columns
+from ingest.cells.numbers import DRY
 from ingest.cells.rows import Row, delimiter_of
 from ingest.cells.words import unguarded
 from ingest.file import CUT, File
@@ -35,7 +36,7 @@ def recognise(file: File) -> bool:
 
 
 def read(file: File) -> list[Values]:
-    if file.begins("**"):
+    if file.opening[0].lstrip(' "').startswith("**"):
         raise file.error(1, "this is AGS3, and only AGS4 is read.", "Ask for the data in AGS4.")
     defined = {_point(row): row for _, row in _group(file, "MONG", quiet=True)}
     points = set(defined) | {_point(row) for _, row in _group(file, "MOND", quiet=True)}
@@ -48,12 +49,14 @@ def read(file: File) -> list[Values]:
         name, *aliases = names[location, point, distance]
         # The standard leaves the sign of a vertical displacement to each point's MONG_RSCC.
         reads = "" if kind == "DSPC" and (location, point, distance) not in upward else ROLES.get(kind, "")
-        return Channel(name, kind, unit.strip("-"), reads, tuple(aliases))
+        return Channel(name, kind, unit.strip("-"), reads, aliases=tuple(aliases))
 
     def rows() -> Iterator[Row]:
         for line, row in _group(file, "MOND"):
             kind, point = row.get("MOND_TYPE", ""), _point(row)
             others = [row.get(f"MOND_{key}", "") for key in ("UNIT", "DTIM", "RDNG", "REM")]
+            if kind == "WDEP" and others[2].strip().lower() in DRY:
+                others[0] = others[0].strip("-") or "m"
             yield line, [*point, kind, *others, point[2] if kind in _PROFILED else "", ""]
 
     layout = Layout(10, 5, {6: "MOND_RDNG"}, channel, labels=(0, 1, 2, 3, 4), flag=7, depth=(8, 1.0))

@@ -1,7 +1,6 @@
 """Digitilt .dux, and DigiPro2's CSV, which is the same with rows of headings. Readings are K·sin θ."""
 
 import re
-from collections.abc import Iterator
 
 from ingest.cells.dates import read_time
 from ingest.cells.rows import Row, cell, delimiter_of, rows_of, trimmed
@@ -13,19 +12,19 @@ TITLE = "Digitilt"
 
 
 def recognise(file: File) -> bool:
-    return any(re.match(r'"?Installation v\d', line, re.I) for line in file.opening[:3])
+    return any(re.match(r'"?Installation v\d', line, re.I) for line in file.opening[:10])
 
 
 def read(file: File) -> list[Values]:
     file.check_small()
-    delimiter = delimiter_of(file.opening[:2])
+    delimiter = delimiter_of(file.opening)
     surveys = [_survey(file, delimiter, *part) for part in _parts(file, delimiter)]
     if not surveys:
         raise file.error(None, "the file holds no survey.", "Send the whole file.")
     return [values for survey in surveys for values in read_survey(file, survey)]
 
 
-def _parts(file: File, delimiter: str) -> Iterator[tuple[Row, Row, list[Row]]]:
+def _parts(file: File, delimiter: str) -> list[tuple[Row, Row, list[Row]]]:
     installation: Row = (1, [])
     parts: list[tuple[Row, Row, list[Row]]] = []
     for line, written in rows_of(file, delimiter):
@@ -35,11 +34,11 @@ def _parts(file: File, delimiter: str) -> Iterator[tuple[Row, Row, list[Row]]]:
             installation = line, cells
         elif kind == "survey":
             parts.append((installation, (line, cells), []))
-        elif kind not in ("headings", "depth"):
+        elif installation[1] and kind not in ("headings", "depth"):
             if not parts:
                 raise file.error(line, "the line that describes the survey is missing.", "Export it again.")
             parts[-1][2].append((line, cells))
-    return iter(parts)
+    return parts
 
 
 def _survey(file: File, delimiter: str, installation: Row, survey: Row, rows: list[Row]) -> Survey:

@@ -19,7 +19,7 @@ def recognise(file: File) -> bool:
 def read(file: File) -> list[Values]:
     about = solinst_lev.sections(file)
     state_offset(file, solinst_lev.setting(about, "instrument number"))
-    compensated = any(re.match(r"COMP.STATUS\s*:\s*(Done|Partial)", line, re.I) for line in file.opening)
+    compensated = any(re.search(r"COMP.STATUS\s*:\s*(Done|Partial)", line, re.I) for line in file.opening)
 
     def column(name: str, unit: str) -> Column:
         absolute = name.lower() == "pressure" and not compensated

@@ -13,7 +13,7 @@ _HEADER = r"(Time|Tiempo|Hora), GMT ?[+-]\d"
 
 
 def recognise(file: File) -> bool:
-    return any(re.search(_HEADER, line, re.I) for line in file.opening[:4])
+    return any(re.search(_HEADER, line, re.I) for line in file.opening[:10])
 
 
 def read(file: File) -> list[Values]:
@@ -25,14 +25,13 @@ def read(file: File) -> list[Values]:
         raise file.error(line, "the heading has lost its quotation marks.", "Export the file again.")
     state_offset(file, names[time])
     split = time > 0 and names[time - 1].lower() in ("date", "fecha")
-    title = (
-        file.opening[0].partition(":")[2].strip(' ",;\t') if file.opening[0] != file.head[line - 1] else ""
-    )
+    titled = re.search(r"(?:Plot Title|T.tulo de trazado):(.*)", "\n".join(file.head[: line - 1]), re.I)
+    title = titled[1].strip(' ",;\t') if titled else ""
     serial = re.search(r"S/N: *(\w+)", file.head[line - 1])
     columns = {i: column for i, name in enumerate(names) if i > time and (column := _column(name))}
     layout = {"date": time - split, "hour": time if split else None, "delimiter": delimiter}
     sizes = {"width": len(names), "shortest": max(columns, default=time) + 1}
-    logger = [title, serial[1] if serial else ""]
+    logger = title, serial[1] if serial else ""
     return read_logged(
         file, rows_of(file, delimiter, line), logger, columns, writer="fixed", **layout, **sizes
     )

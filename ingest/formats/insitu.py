@@ -29,7 +29,7 @@ def read(file: File) -> list[Values]:
     line, names, delimiter = header
     above = [[text for text in cells_of(row, delimiter) if text] for row in file.head[: line - 1]]
     about = {cell(cells, 0).lower().rstrip(":"): cell(cells, 1) for cells in reversed(above)}
-    logger = [about.get(key, "") for key in ("site", "device name", "serial number")]
+    logger = about.get("site") or about.get("device name", ""), about.get("serial number", "")
     columns = {i: _column(name) for i, name in enumerate(names) if i and name}
     layout = {"width": len(names), "date": 0, "delimiter": delimiter, "writer": "fixed"}
     found = read_logged(file, rows_of(file, delimiter, line), logger, columns, **layout)

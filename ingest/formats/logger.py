@@ -1,11 +1,12 @@
 """What the readers of loggers' files share."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 from ingest.cells.columns import Layout, read_columns
 from ingest.cells.rows import Row
+from ingest.cells.words import unguarded
 from ingest.file import File
 from ingest.raw import Channel, Values
 from ingest.raw_units import suits
@@ -17,18 +18,20 @@ Column = tuple[str, str, str]
 
 
 def read_logged(
-    file: File, rows: Iterable[Row], names: Sequence[str], columns: dict[int, Column], **layout: Any
+    file: File, rows: Iterable[Row], names: tuple[str, str], columns: dict[int, Column], **layout: Any
 ) -> list[Values]:
-    """`names` are the logger's own, the best first. `layout` holds the other fields of a `Layout`."""
-    logger, *aliases = [name for name in (file.settings.instrument, *names) if name] or ["logger"]
+    """`names` are the logger's location and serial number. `layout` has the other fields of a `Layout`."""
+    logger, serial = unguarded(file.settings.instrument or names[0] or names[1] or "logger"), names[1]
+    if serial not in ("", logger):
+        file.note(f"The logger's serial number is {shorten(serial)}.")
     channels: dict[int, Channel] = {}
     for place, (name, unit, reads) in columns.items():
         unit, wanted = unit or file.settings.unit or "", file.settings.quantity
         if wanted and suits(ROLES[wanted], unit):
             reads = wanted
-        channel = Channel(logger, name, unit, reads, () if file.settings.instrument else tuple(aliases))
+        channel = Channel(logger, name, unit, reads, serial)
         if channel in channels.values():
-            channel = Channel(logger, f"{name} (column {place + 1})", unit, "", channel.aliases)
+            channel = Channel(logger, f"{name} (column {place + 1})", unit, "", serial)
         channels[place] = channel
     headings = {place: column[0] for place, column in columns.items()}
     return read_columns(file, rows, Layout(values=headings, channel=lambda at, _: channels[at], **layout))

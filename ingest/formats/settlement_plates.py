@@ -1,9 +1,9 @@
 """Settlement plates as ZBase exports them: eleven columns with no heading, and the month first."""
 
-import re
-
 from ingest.cells.columns import Layout, read_columns
-from ingest.cells.rows import rows_of
+from ingest.cells.dates import is_date
+from ingest.cells.numbers import is_number
+from ingest.cells.rows import cells_of, delimiter_of, rows_of
 from ingest.file import File
 from ingest.raw import Channel, Values
 from models.quantities import Quantity
@@ -14,8 +14,8 @@ _COLUMNS = {3: "rod top", 4: "plate level", 5: "ground level", 6: "settlement", 
 
 
 def recognise(file: File) -> bool:
-    row = r"[^,]+,\d\d?/\d\d?/\d{4}[^,]*,\d+(,(-?[\d.]+)?){8},*"
-    return bool(file.opening and re.fullmatch(row, file.opening[0].strip()))
+    cells = cells_of(file.opening[0], delimiter_of(file.opening)) if file.opening else []
+    return len(cells) == 11 and is_date(cells[1]) and all(is_number(text or "0") for text in cells[2:])
 
 
 def read(file: File) -> list[Values]:
@@ -26,4 +26,4 @@ def read(file: File) -> list[Values]:
         return Channel(labels[0], _COLUMNS[column], "m", role.value)
 
     layout = Layout(width=11, date=1, values=_COLUMNS, channel=channel, labels=(0,), order="mdy")
-    return read_columns(file, rows_of(file, ","), layout)
+    return read_columns(file, rows_of(file, delimiter_of(file.opening)), layout)

@@ -14,21 +14,21 @@ _FRACTIONS = {"ms": 1000, "100 ms": 100_000}
 
 
 def recognise(file: File) -> bool:
-    known = {fold(line) for line in file.opening[:8]}
+    known = {fold(line) for line in file.opening[:16]}
     return file.begins("serial_number", "serial number") and bool(known & {"project id", "location"})
 
 
 def read(file: File) -> list[Values]:
     header = find_header(file, _HEADER)
-    if header is None:
+    if header is None or len(header[1]) < 3:
         raise file.error(None, "the table's heading (Date, Time...) is missing.", "Export it again.")
     line, names, delimiter = header
     above = [text.strip(' \t,;"') for text in file.head[: line - 1]]
-    date = [name.lower() in ("date", "fecha") for name in names].index(True) if "" in names[:1] else 0
+    date = next((i for i, name in enumerate(names) if name.lower() in ("date", "fecha")), 0)
     step = _FRACTIONS.get(cell(names, date + 2).lower())
     first = date + (3 if step else 2)
     columns = {i: (name, _unit(above, name, names), "") for i, name in enumerate(names) if i >= first}
-    logger = [_after(above, "location"), _after(above, "serial number")]
+    logger = _after(above, "location"), _after(above, "serial number")
     layout = {"date": date, "hour": date + 1, "fraction": step and (date + 2, step), "delimiter": delimiter}
     rows = rows_of(file, delimiter, line)
     return read_logged(file, rows, logger, columns, width=len(names), writer="fixed", **layout)

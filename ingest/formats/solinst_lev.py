@@ -26,9 +26,9 @@ def sections(file: File) -> Sections:
     found: Sections = {}
     section: dict[str, str] = {}
     for line in file.head[:200]:
-        if title := re.match(r'\s*"?\[(.*?)\]', line):
+        if title := re.match(r'[\s"]*\[(.*?)\]', line):
             section = found.setdefault(title[1].lower(), {})
-        elif pair := re.match(r'\s*"?(\w[^=]*)=(.*)', line):
+        elif pair := re.match(r'[\s"]*(\w[^=]*)=(.*)', line):
             section[pair[1].strip().lower()] = pair[2].strip(' \t,;"')
     return found
 
@@ -38,9 +38,9 @@ def setting(about: Sections, key: str) -> str:
     return next((section[key] for section in reversed(about.values()) if section.get(key)), "")
 
 
-def logger_names(about: Sections) -> list[str]:
+def logger_names(about: Sections) -> tuple[str, str]:
     serial = re.search(r"-\s*(\w+)", setting(about, "serial number"))
-    return [setting(about, "location"), serial[1] if serial else setting(about, "serial number")]
+    return setting(about, "location"), serial[1] if serial else setting(about, "serial number")
 
 
 def columns_of(about: Sections) -> list[Column]:

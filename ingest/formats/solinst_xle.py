@@ -30,7 +30,7 @@ def read(file: File) -> list[Values]:
         place: (fields.get("identification") or tag, fields.get("unit", ""), "")
         for place, (tag, fields) in enumerate(channels.items(), start=3)
     }
-    names = [about.get("location", ""), about.get("serial_number", "")]
+    names = about.get("location", ""), about.get("serial_number", "")
     rows = _logs(file, ["date", "time", "ms", *channels])
     file.open_line = 0  # Its closing tag shows a value to be whole.
     found = read_logged(

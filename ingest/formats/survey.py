@@ -57,7 +57,7 @@ def read_survey(file: File, survey: Survey) -> list[Values]:
         one, other = table[:, column], table[:, column + 1]
         for i in np.flatnonzero(np.isnan(one) != np.isnan(other))[:1].tolist():
             raise file.error(int(lines[i]), "one face of this depth has no reading.", "Give both or neither.")
-        channel = Channel(hole, role.value, "mm", role.value, aliases)
+        channel = Channel(hole, role.value, "mm", role.value, aliases=aliases)
         found = {"depths": depths, "checks": (one + other) * size, "offsets": survey.time[1]}
         channels.append(
             raw_values(channel, survey.time[0], (one - other) / 2 * size, lines, **found)[one == one]
@@ -102,7 +102,7 @@ def _table(file: File, survey: Survey) -> Array:
     if rows[-1][0] == file.open_line and _is_cut(rows, table):
         raise file.error(rows[-1][0], CUT, CUT_REMEDY)
     depths = np.abs(table[:, 0])
-    spans = survey.span and np.allclose([depths.min(), depths.max()], sorted(survey.span))
+    spans = survey.span and depths.min() <= min(survey.span) and depths.max() >= max(survey.span)
     if survey.declared and len(rows) < survey.declared and not spans:
         cause = f"the survey declares {survey.declared:g} depths, and holds {len(rows)}."
         raise file.error(rows[-1][0], cause, "Send the whole file; or, if it is whole, correct the count.")

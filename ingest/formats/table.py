@@ -7,7 +7,15 @@ from dataclasses import replace
 from ingest.cells.columns import Layout, read_columns
 from ingest.cells.numbers import is_value
 from ingest.cells.rows import Row, cell, trimmed
-from ingest.cells.words import Heading, column_kind, fold, quantity_named, read_heading, unguarded
+from ingest.cells.words import (
+    Heading,
+    column_kind,
+    fold,
+    quantity_named,
+    read_heading,
+    unguarded,
+    usual_spelling,
+)
 from ingest.file import File
 from ingest.formats.logger import state_offset
 from ingest.formats.survey import length_size
@@ -28,7 +36,11 @@ def read_table(
     if "value" in kinds:
         columns = {kinds["value"]: replace(read_heading(names[kinds["value"]]), name="")}
     else:
-        spare = {date, *kinds.values(), *(i for i, name in enumerate(names) if column_kind(name) == "remark")}
+        spare = {
+            date,
+            *kinds.values(),
+            *(i for i, name in enumerate(names) if column_kind(name) in ("remark", "name", "day")),
+        }
         columns = {i: read_heading(name) for i, name in enumerate(names) if i not in spare and name}
     if not columns:
         remedy = "Head the table time,instrument,quantity,depth,value,unit."
@@ -42,7 +54,9 @@ def read_table(
     labelled = [kind for kind in _LABELS if kind in kinds]
 
     def channel(column: int, labels: tuple[str, ...]) -> Channel:
-        return sheet_channel(file, columns[column], dict(zip(labelled, labels, strict=True)), titles)
+        return sheet_channel(
+            file, columns[column], dict(zip(labelled, labels, strict=True)), titles, len(columns) == 1
+        )
 
     depth = kinds.get("depth")
     depth_unit = (
@@ -65,21 +79,28 @@ def read_table(
     return read_columns(file, _body(file, rows, names, date, list(columns)), layout)
 
 
-def sheet_channel(file: File, heading: Heading, labels: dict[str, str], titles: Titles) -> Channel:
-    """From the column's heading and the row's labels; failing those, from the settings and the titles."""
+def sheet_channel(
+    file: File, heading: Heading, labels: dict[str, str], titles: Titles, sole: bool = False
+) -> Channel:
+    """From the column's heading and the row's labels; failing those, from the settings and the titles.
+
+    A heading is taken for an instrument's name, unless its column is the `sole` one and another is given.
+    """
     settings = file.settings
     if "instrument" in labels:
         instrument, said = unguarded(labels["instrument"]), heading.name
-    elif (settings.instrument or titles.instrument) or not heading.name:
-        instrument, said = settings.instrument or titles.instrument or file.sheet, heading.name
+    elif not heading.name:
+        instrument, said = settings.instrument or titles.instrument or file.sheet, ""
+    elif sole and (settings.instrument or titles.instrument):
+        instrument, said = settings.instrument or titles.instrument, heading.name
     else:
         instrument, said = heading.name, ""
     written = unguarded(labels.get("quantity", "")) or " ".join(filter(None, (said, heading.quantity)))
     reads = quantity_named(written)
     if not reads and not labels.get("quantity"):
-        reads = settings.quantity or ("" if said else titles.quantity)
+        reads = (settings.quantity or titles.quantity) if sole or not said else ""
     unit = unguarded(labels.get("unit", "")) or heading.unit or titles.unit or settings.unit or ""
-    return Channel(instrument, written if said or not reads else reads, unit, reads)
+    return Channel(instrument, written if said or not reads else reads, usual_spelling(unit), reads)
 
 
 def _kinds(file: File, header: Row, date: int) -> dict[str, int]:
@@ -87,13 +108,15 @@ def _kinds(file: File, header: Row, date: int) -> dict[str, int]:
     kinds: dict[str, int] = {}
     for i, name in enumerate(names):
         kind = column_kind(name)
-        if kind in ("", "remark") or i == date:
+        if kind in ("", "remark", "day") or i == date or (kind == "name" and kind in kinds):
             continue
-        if kind in kinds or (kind == "date" and column_kind(names[date]) == "date"):
+        if kind in kinds or kind == "date":
             other = shorten(names[kinds.get(kind, date)])
             cause = f'"{other}" and "{shorten(name)}" could each be the {kind}.'
             raise file.error(line, cause, "Rename or remove one of the two columns.")
         kinds[kind] = i
+    if "name" in kinds:
+        kinds.setdefault("instrument", kinds["name"])
     others = [i for i, name in enumerate(names) if name and i != date and not column_kind(name)]
     # With no other column of values, "Profundidad" is the depth of the water and not one along a casing.
     if "depth" in kinds and "value" not in kinds and not others:

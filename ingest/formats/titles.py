@@ -28,7 +28,7 @@ def read_titles(rows: Sequence[Row]) -> Titles:
         for text, following in zip(cells, [*cells[1:], ""], strict=True):
             key, _, value = (part.strip() for part in text.partition(":"))
             value, kind = value or following, column_kind(key)
-            if kind == "instrument" and value and fold(key) not in ("name", "nombre"):
+            if kind == "instrument" and value:
                 titles.instrument = unguarded(value)
             elif kind == "unit" and is_unit(value):
                 titles.unit = value

@@ -18,9 +18,9 @@ def recognise(file: File) -> bool:
 
 def read(file: File) -> list[Values]:
     """Files that were joined end to end may differ in their columns, so each heading starts a new table."""
-    delimiter = delimiter_of(file.opening[:2])
+    delimiter = delimiter_of(file.opening)
     rows = rows_of(file, delimiter)
-    starts = list(islice(rows, 1))
+    starts = list(islice((row for row in rows if row[1][0].upper() == "TOA5"), 1))
 
     def body() -> Iterator[Row]:
         for row in rows:
@@ -41,5 +41,7 @@ def read(file: File) -> list[Values]:
         # The fourth line, which says how each value was processed, has nothing under TIMESTAMP.
         scans = (row for row in body() if row[0] > line + 8 or row[1][0].strip())
         layout = {"width": len(names), "date": 0, "delimiter": delimiter, "void": (7999, -7999)}
-        channels += read_logged(file, scans, [cell(about, 1)], columns, **layout)
+        channels += read_logged(file, scans, (cell(about, 1), cell(about, 3)), columns, **layout)
+    if file.settings.instrument:
+        return channels
     return [replace(v, channel=replace(v.channel, aliases=(v.channel.quantity,))) for v in channels]

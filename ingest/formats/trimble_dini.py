@@ -48,8 +48,7 @@ def _records(file: File) -> Iterator[tuple[int, str, dict[str, float]]]:
             if row != file.open_line:
                 raise file.error(row, "this is not an M5 record.", _REMEDY)
             file.refuse(row, CUT)
-        elif "#####" not in fields[2] and not fields[2].startswith("T"):
-            about = fields[2]
+        elif "#####" not in (about := fields[2].lstrip()) and not about.startswith("T"):
             name = about[4:12].strip() if len(about) == 31 else "".join(about[3:].split()[:1])
             yield row, name, dict(_value(file, row, field) for field in fields[3:6] if field.strip())
 

@@ -25,7 +25,9 @@ def load_channels(db: Db, site_id: str) -> dict[int, Channel]:
     """By their numbers, in the order in which they first came."""
     rows = db.execute("SELECT * FROM channels WHERE site = %s ORDER BY id", [site_id])
     return {
-        r["id"]: Channel(r["instrument"], r["quantity"], r["unit"], r["reads"], tuple(r["aliases"]))
+        r["id"]: Channel(
+            r["instrument"], r["quantity"], r["unit"], r["reads"], r["serial"], tuple(r["aliases"])
+        )
         for r in rows
     }
 
@@ -35,12 +37,12 @@ def number_channels(db: Db, site_id: str, channels: Iterable[Channel]) -> dict[i
     known = load_channels(db, site_id)
     seen = set(known.values())
     new = [
-        [site_id, *astuple(channel)[:4], list(channel.aliases)] for channel in channels if channel not in seen
+        [site_id, *astuple(channel)[:5], list(channel.aliases)] for channel in channels if channel not in seen
     ]
     if not new:
         return known
-    query = """INSERT INTO channels (site, instrument, quantity, unit, reads, aliases)
-               VALUES (%s, %s, %s, %s, %s, %s)"""
+    query = """INSERT INTO channels (site, instrument, quantity, unit, reads, serial, aliases)
+               VALUES (%s, %s, %s, %s, %s, %s, %s)"""
     db.cursor().executemany(query, new)
     return load_channels(db, site_id)
 

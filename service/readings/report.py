@@ -22,6 +22,8 @@ _SAMPLE = 20
 class ChannelState(BaseModel):
     name: str
     """What a mapping calls it."""
+    serial: str
+    """Of its logger. A mapping may name this instead."""
     unit: str
     count: int
     instrument: str | None
@@ -68,6 +70,7 @@ def channel_state(channel: Channel, match: Match, count: int) -> ChannelState:
     reads = match.role and str(match.role)
     return ChannelState(
         name=channel.name,
+        serial=channel.serial,
         unit=channel.unit,
         count=count,
         instrument=match.instrument,

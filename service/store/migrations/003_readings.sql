@@ -27,8 +27,9 @@ CREATE TABLE channels (
     quantity text NOT NULL,
     unit text NOT NULL,
     reads text NOT NULL,
+    serial text NOT NULL,
     aliases text[] NOT NULL,
-    UNIQUE (site, instrument, quantity, unit, reads)
+    UNIQUE (site, instrument, quantity, unit, reads, serial)
 );
 
 -- What one import added to or changed in one channel, as written. Where times meet, the later import holds.
