@@ -12,6 +12,7 @@ from ingest.matching import Feed, Matcher
 from ingest.raw import Values, equal, in_order
 from ingest.reading import read_file
 from models.flags import Flag
+from models.quantities import Quantity
 from models.site import Site
 from models.sources import Raw, Settings
 
@@ -36,6 +37,13 @@ def take_in(name: str, content: bytes, site: Site, settings: Settings, now: date
         wrong, message = matcher.misplaced(feed)
         for row in feed.values.origins[wrong].tolist():
             file.refuse(row, *_parts(message))
+        if feed.match.gives and feed.match.gives[1] is not Quantity.DRAWDOWN:
+            dry = feed.values.flags == Flag.DRY
+            for row in feed.values.origins[dry].tolist():
+                file.refuse(
+                    row, f"a {feed.match.gives[1]} cannot be dry.", "Write a number, or leave it empty."
+                )
+            wrong = wrong | dry
         values, twice = _once(file, feed.values[~wrong] if wrong.any() else feed.values)
         if (ahead := (values.times > microseconds(now) + CLOCK_TOLERANCE) & (values.flags == 0)).any():
             values = replace(values, flags=np.where(ahead, Flag.FUTURE, values.flags).astype(np.uint8))

@@ -99,7 +99,12 @@ class Screen:
         )
         # Pressure can rise and drain away after one event; the ground needs a second to move back.
         explained = started if history.quantity == Quantity.DRAWDOWN else started & ended
-        spikes[at] = (height[at - 1] > 10 * np.nanmedian(around, axis=1)) & ~explained
+        # A sound reading between two blunders also leaves its neighbours, but not the run of the readings.
+        run = np.nanmedian(
+            np.pad(history.values, 3, constant_values=np.nan)[at[:, None] + np.arange(7)], axis=1
+        )
+        apart = np.abs(history.values[at] - run) > height[at - 1] / 2
+        spikes[at] = apart & (height[at - 1] > 10 * np.nanmedian(around, axis=1)) & ~explained
         return spikes
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ingest.cells.dates import Dates
-from ingest.cells.numbers import DRY, MISSING, Numbers, decimals, is_value
+from ingest.cells.numbers import DRY, MISSING, Numbers, decimals, is_value, may_be_cut
 from ingest.cells.rows import Row, trimmed
 from ingest.file import CUT, CUT_REMEDY, File
 from ingest.limits import MAX_CHANNELS
@@ -94,14 +94,15 @@ def _is_cut(cells: list[str], recent: list[list[str]], layout: Layout) -> bool:
                 return False
             if any(other.startswith(text) and other != text for other in alike):
                 return True
-        return text == "m" and any(re.match(r"heave|settle|displ", c.strip(), re.I) for c in cells)
+        in_mm = any(re.match(r"heave|settle|displ|expan|asent|despl", c.strip(), re.I) for c in cells)
+        return not text or (text == "m" and in_mm)
     if column in (layout.date, layout.hour):
         return bool(earlier) and len(text) < min(map(len, earlier))
     if not text or (column not in layout.values and column not in named) or text.lower() in DRY | {"nan"}:
         return False
-    places = {decimals(number) for number in earlier if number.lower() not in MISSING | DRY}
     if layout.writer == "person":
-        return len(places) == 1 and decimals(text) < min(places) and text.lower() not in MISSING
+        return text.lower() not in MISSING and may_be_cut(text, earlier)
+    places = {decimals(number) for number in earlier if number.lower() not in MISSING | DRY}
     return layout.writer == "logger" or places != {decimals(text)} or decimals(text) < 1
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ingest.cells.columns import Layout, read_columns
 from ingest.cells.dates import is_date
-from ingest.cells.numbers import decimals, is_number, is_value
+from ingest.cells.numbers import is_number, is_value, may_be_cut
 from ingest.cells.rows import Row, cell, rows_of, trimmed
 from ingest.cells.words import column_kind, read_heading
 from ingest.file import CUT, CUT_REMEDY, File
@@ -53,13 +53,14 @@ def read_across(file: File, head: list[Row], at: int, delimiter: str) -> list[Va
     open_line, file.open_line = file.open_line, 0
 
     def rows() -> Iterator[Row]:
-        places: list[int] = []
+        recent: list[str] = []
         for number, cells in rows_of(file, delimiter, line):
             values = [cell(cells, i) for i in dated]
             if len(trimmed(cells)) > len(names) or any(map(is_date, values)):
                 raise file.error(number, "the row does not fit the heading.", "Keep one table to a sheet.")
-            places = [*places[-200:], *(decimals(text) for text in values if is_number(text))]
-            if number == open_line and len(set(places[:-1])) == 1 and places[-1] < places[0]:
+            recent = [*recent[-200:], *(cell(cells, i) for i in dated if i < len(cells))]
+            ends_in_number = len(cells) - 1 in dated and is_number(cells[-1])
+            if number == open_line and ends_in_number and may_be_cut(recent[-1], recent[:-1]):
                 file.refuse(number, CUT, CUT_REMEDY)
                 continue
             own = [cell(cells, i) for i in labels]

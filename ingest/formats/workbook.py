@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import subprocess
 import sys
 import zipfile
@@ -33,7 +34,11 @@ def sheets_of(file: File, content: bytes) -> list[tuple[str, str]]:
         done = subprocess.run(command, input=content, capture_output=True, timeout=300, check=False)
     except subprocess.TimeoutExpired:
         raise file.error(None, "the workbook takes too long to open.", _REMEDY) from None
-    if len(done.stdout) > MAX_BYTES or done.returncode < 0 or b"MemoryError" in done.stderr:
+    if (
+        len(done.stdout) > MAX_BYTES
+        or done.returncode < 0
+        or re.search(b"MemoryError|limit exceeded", done.stderr)
+    ):
         raise file.error(None, "the workbook expands to more cells than one file may have.", _REMEDY)
     if done.returncode:
         raise file.error(None, "this is not a workbook, or it is damaged or locked.", _REMEDY)

@@ -55,8 +55,10 @@ def receive(store: Store, address: str, stop: threading.Event) -> None:
     def arrived(client: Client, _: Any, message: MQTTMessage) -> None:
         site_id, _, name = message.topic.removeprefix(prefix + "/").partition("/")
         try:
-            if message.payload:
-                import_unattended(store, site_id, name[:255] or "mqtt", bytes(message.payload), "MQTT")
+            if content := bytes(message.payload):
+                # A message is whole, so a last line with no line break is not a cut one.
+                ending = b"" if content.endswith((b"\n", b"]", b"}")) or b"\0" in content else b"\n"
+                import_unattended(store, site_id, name[:255] or "mqtt", content + ending, "MQTT")
         except NotFound:
             log.warning("A message on %r names no site, and was dropped.", message.topic)
         client.ack(message.mid, message.qos)

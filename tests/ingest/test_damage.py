@@ -1,0 +1,62 @@
+"""A cut or corrupted file gives the right rows or a clear error."""
+
+from contextlib import suppress
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from models.errors import InputError
+from tests.ingest.samples import SAMPLES, as_written, reduced
+
+JUNK = [*(bytes([b]) for b in b'\0\n",;|<>-.:*9e \xff\xe9['), b"NAN", b"1e999", b"9" * 25, "²٣".encode(), b""]
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_a_file_cut_at_any_byte_gives_no_wrong_row(name):
+    text, rows = SAMPLES[name]
+    content = text.encode()
+    for end in range(len(content)):
+        with suppress(InputError):
+            assert set(as_written(content[:end])) <= set(rows), content[:end]
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+@given(data=st.data())
+def test_a_corrupted_file_is_read_or_refused_and_never_crashes(name, data):
+    content = SAMPLES[name][0].encode()
+    for _ in range(data.draw(st.integers(1, 3))):
+        at = data.draw(st.integers(0, len(content)))
+        content = (
+            content[:at] + data.draw(st.sampled_from(JUNK)) + content[at + data.draw(st.integers(0, 12)) :]
+        )
+    for read in (as_written, reduced):
+        try:
+            assert "nan" not in {
+                str(cell) for row in read(content, time="2026-03-14") for cell in _cells(row)
+            }
+        except InputError as error:
+            assert error.place.startswith("file") and error.cause and error.remedy
+
+
+@pytest.mark.parametrize(
+    "name", ["toa5", "lev", "diver csv", "hobo", "rst", "dux", "geokon", "gsi", "dini", "xle", "ags4"]
+)
+def test_a_line_of_readings_that_loses_its_end_gives_no_wrong_row(name):
+    text, rows = SAMPLES[name]
+    lines = text.splitlines(keepends=True)
+    last = max(
+        i
+        for i, line in enumerate(lines)
+        if any(mark in line for mark in ("1242", "0.5,", "0.20125", "20125", "12.25"))
+    )
+    delimiter = max(";|,", key=lines[last].count) if name not in ("lev", "gsi", "xle") else " "
+    for end in (i for i, mark in enumerate(lines[last].rstrip(" ,\n")) if mark == delimiter):
+        with suppress(InputError):
+            assert set(
+                as_written("".join([*lines[:last], lines[last][:end] + "\n", *lines[last + 1 :]]))
+            ) <= set(rows)
+
+
+def _cells(row):
+    return [row["value"]] if isinstance(row, dict) else [row[4]]

@@ -1,0 +1,92 @@
+from datetime import datetime, timedelta
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from ingest.files import read_readings
+from models.site_file import parse_site
+from tests.ingest.samples import column, reduced, table
+
+NOISE = np.random.default_rng(1).normal(0, 0.01, 80)
+
+
+def flags(values, more="", name="PZ-1", hours=1):
+    start = datetime(2026, 3, 2)
+    rows = [
+        f"{start + timedelta(hours=hours * i)},{name},drawdown,,{value},m" for i, value in enumerate(values)
+    ]
+    return {i: flag for i, flag in enumerate(column(reduced(table(*rows), more), "flag")) if flag}
+
+
+def bump(start, stop, height=2):
+    return NOISE + height * ((np.arange(80) >= start) & (np.arange(80) < stop))
+
+
+def test_a_spike_is_flagged_and_a_step_is_not():
+    assert flags(bump(40, 41)) == {40: "spike"}
+    assert flags(bump(40, 80)) == flags(bump(40, 43)) == flags(bump(79, 80)) == {}
+
+
+def test_a_short_run_of_a_pump_is_no_spike():
+    run = 'works = [{kind = "pump", wells = ["W-1"], rate = "1 l/s",'
+    run += " start = 2026-03-03T15:30:00, end = 2026-03-03T16:30:00}]"
+    assert flags(bump(40, 41), run) == {}
+
+
+def test_a_noisy_instrument_needs_a_greater_excursion():
+    assert flags(30 * NOISE + bump(40, 41, 1)) == {}
+
+
+def test_water_cannot_be_drawn_far_below_the_tip():
+    assert flags([1, 19, 40, -9999]) == {2: "range", 3: "range"}
+
+
+def test_a_stuck_sensor_is_flagged_after_two_days_and_a_held_well_is_not():
+    stuck = [*NOISE[:10], *[1.5] * 60]
+    assert flags(stuck) == dict.fromkeys(range(58, 70), "flat")
+    assert flags(stuck, name="W-1") == flags([1.5] * 20, hours=168) == {}
+
+
+def test_a_site_sets_its_own_limits():
+    own = 'screening = [{instruments = "PZ-*", range = ["-1 m", "2.5 m"], spike = "10 cm", flat = "30 h"}]'
+    assert flags(bump(40, 41, 0.25) + 3 * (np.arange(80) == 79), own) == {40: "spike", 79: "range"}
+    assert flags([1.5] * 32, own) == {30: "flat", 31: "flat"}
+    assert flags(bump(40, 41), 'screening = [{instruments = "*", off = ["spike"]}]') == {}
+
+
+def test_a_date_in_the_future_is_flagged():
+    assert column(
+        reduced(table("2026-03-02,PZ-1,drawdown,,1,m", "2162-03-02,PZ-1,drawdown,,1,m")), "flag"
+    ) == ["", "future"]
+
+
+@pytest.mark.parametrize("name", ["dalem", "oude_korendijk"])
+def test_no_reading_of_a_real_pumping_test_is_flagged(shared, name):
+    folder = shared / "reference/pumping" / name
+    content = (folder / "site-readings.csv").read_bytes()
+    assert (
+        len(read_readings([("a", content)], parse_site((folder / "site.toml").read_bytes())))
+        == content.count(b"\n") - 1
+    )
+
+
+@pytest.mark.parametrize("twin", [1, 2, 3, 4])
+def test_of_a_twins_readings_only_blunders_are_flagged(shared, twin):
+    """A blunder stands far more than the noise, of some 1 cm or 1 mm, from the running median."""
+    folder = shared / f"reference/twins/twin-{twin}"
+    files = [folder / "readings.csv", folder / "later.csv"]
+    usable = read_readings(
+        [(f.name, f.read_bytes()) for f in files], parse_site((folder / "site.toml").read_bytes())
+    )
+    given = pd.concat(map(pd.read_csv, files), ignore_index=True).fillna({"depth": -1})
+    given["time"] = pd.to_datetime(given["time"], utc=True)
+    medians = given.groupby(["instrument", "depth"])["value"].transform(
+        lambda v: v.rolling(5, center=True, min_periods=1).median()
+    )
+    given["blunder"] = (given["value"] - medians).abs() > np.where(given["unit"] == "m", 0.25, 12)
+    both = given.merge(
+        usable.fillna({"depth": -1}), on=["time", "instrument", "quantity", "depth"], how="left"
+    )
+    flagged = both["value_y"].isna()
+    assert flagged.any() and both["blunder"][flagged].all()

@@ -1,0 +1,60 @@
+"""However readings arrive, the store ends as if the whole history had been screened at once."""
+
+from datetime import datetime, timedelta
+
+import numpy as np
+import pytest
+
+from service.readings.store import latest_readings, thinned_readings
+from tests.ingest.samples import column, reduced, table
+
+
+def history(seed):
+    rng = np.random.default_rng(seed)
+    values = rng.normal(1, 0.01, 600).round(3)
+    values[rng.integers(0, 600, 25)] += 2
+    values[200:420] = 1.5
+    start = datetime(2026, 3, 2)
+    return [
+        f"{start + timedelta(minutes=20 * i)},PZ-1,drawdown,,{value:.3f},m" for i, value in enumerate(values)
+    ]
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_pieces_in_any_order_with_a_correction_and_its_undoing(pit, seed):
+    rows, rng = history(seed), np.random.default_rng(seed)
+    pieces = np.split(np.arange(600), np.sort(rng.choice(np.arange(1, 600), 24, replace=False)))
+    for i in rng.permutation(len(pieces)):
+        pit.post(table(*(rows[row] for row in pieces[i])))
+    whole = column(reduced(table(*rows)), "flag")
+    assert {"spike", "flat"} < set(whole) and column(pit.rows(flags=True), "flag") == whole
+    correction = table(rows[260].replace("1.500", "1.600"))
+    number = pit.post(correction)["id"]
+    assert (
+        column(pit.rows(flags=True), "flag") == column(reduced([table(*rows), correction]), "flag") != whole
+    )
+    pit.call("POST", f"/imports/{number}/undo", json={"reason": "test"})
+    assert column(pit.rows(flags=True), "flag") == whole
+
+
+def test_a_work_that_is_logged_later_explains_a_spike(pit):
+    pit.post(table(*(f"2026-03-{day + 10},PZ-1,drawdown,,{3 if day == 5 else 0},m" for day in range(11))))
+    assert pit.rows(flags=True)[5]["flag"] == "spike"
+    pit.revise('works = [{kind = "pump", wells = ["W-1"], rate = "1 l/s", start = 2026-03-14T12:00:00}]')
+    assert pit.rows(flags=True)[5]["flag"] == ""
+
+
+def test_thinning_keeps_the_peaks_and_the_latest_is_not_in_the_future(pit, store):
+    rows = history(3)
+    pit.post(table(*rows, "2162-01-01,PZ-1,drawdown,,1,m"))
+    with store.transaction() as db:
+        thinned, latest = (
+            thinned_readings(db, "pit", 10, end=datetime(2027, 1, 1)),
+            latest_readings(db, "pit"),
+        )
+    values = pit.values()[:-1]
+    assert len(thinned) < 60 and (thinned["value"].min(), thinned["value"].max()) == (
+        min(values),
+        max(values),
+    )
+    assert latest["value"].tolist() == values[-1:]
