@@ -1,6 +1,5 @@
 """What a back-analysis found, as the blocks that its page and its reports share."""
 
-from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
@@ -22,7 +21,7 @@ from dashboards.blocks import (
     verdict_cell,
 )
 from dashboards.charts.estimates import parameters_chart, track_charts
-from dashboards.wording import MISSING, Wording, number, percent, typeset
+from dashboards.wording import MISSING, Wording, chance, number, typeset
 from models.quantities import Quantity
 from models.site import Site
 from models.units import size_of
@@ -65,7 +64,7 @@ def crossing_in_words(site: Site, crossing: Crossing, w: Wording) -> str:
         "level": w.term(crossing.level),
         "trigger": crossing.trigger,
         "limit": f"{number(limit, 4)}\u00a0{unit}",
-        "chance": percent(crossing.chance),
+        "chance": chance(crossing.chance),
         "date": w.date(crossing.likely or crossing.earliest),
     }
     if crossing.likely:
@@ -80,7 +79,7 @@ def conclusions(site: Site, summary: Summary, w: Wording) -> list[str]:
     soon = coming(summary.crossings) if summary.verdict == "passed" else []
     told = [crossing_in_words(site, crossing, w) for crossing in soon[:_MOST_CROSSINGS]]
     if len(soon) > _MOST_CROSSINGS:
-        told.append(w("{count} more limits may be passed later.", count=len(soon) - _MOST_CROSSINGS))
+        told.append(w("Further limits that may be passed later: {count}.", count=len(soon) - _MOST_CROSSINGS))
     said = [one for one in summary.statements if not one.code.startswith("verdict_")]
     return [*map(w.statement, said), *told]
 
@@ -107,11 +106,11 @@ def crossings_table(site: Site, crossings: list[Crossing], w: Wording) -> Table:
     rows = []
     for c in [*soon, *rest]:
         limit, unit = limit_of(site, c, w)
-        chance = Cell(w("already passed"), tone="red") if c.already_passed else share_cell(c.chance)
-        chance = replace(chance, tone="amber") if c.likely and not c.already_passed else chance
+        odds = Cell(chance(c.chance), c.chance, "amber" if c.likely else "")
+        odds = Cell(w("already passed"), tone="red") if c.already_passed else odds
         dates = [moment_cell(None if c.already_passed else time, w) for time in (c.earliest, c.likely)]
         names = [Cell(c.instrument), Cell(c.trigger), Cell(w.term(c.level))]
-        rows.append([*names, number_cell(limit, 4), Cell(unit), chance, *dates])
+        rows.append([*names, number_cell(limit, 4), Cell(unit), odds, *dates])
     columns = [w("Instrument"), w("Trigger"), w("Level"), w("Limit"), w("Unit"), w("Chance")]
     return Table(w("Triggers ahead"), [*columns, w("Earliest"), w("Likely")], rows, wide=1)
 
@@ -121,7 +120,14 @@ def outlook(site: Site, summary: Summary, w: Wording) -> list[Block]:
         "The chance of passing each limit before the forecast ends. Earliest is when that chance "
         "reaches 5 %, and likely is when it reaches 50 %."
     )
-    return section(w("Triggers ahead"), crossings_table(site, summary.crossings, w), note=note)
+    real = [c for c in summary.crossings if c.already_passed or c.chance >= 0.01]
+    remote = len(summary.crossings) - len(real)
+    rest = (
+        [Paragraph(w("Limits not listed, each with a chance under 1 %: {count}.", count=remote))]
+        if remote
+        else []
+    )
+    return section(w("Triggers ahead"), crossings_table(site, real, w), *rest, note=note)
 
 
 def _estimate_cells(name: str, estimate: Estimate, w: Wording) -> list[Cell]:
@@ -234,15 +240,19 @@ def comparison_table(site: Site, present: list[Crossing], changed: list[Crossing
 
     def cells(crossing: Crossing | None) -> list[Cell]:
         likely: datetime | None = crossing.likely if crossing else None
-        return [share_cell(crossing.chance) if crossing else Cell(MISSING), moment_cell(likely, w)]
+        return [
+            Cell(chance(crossing.chance), crossing.chance) if crossing else Cell(MISSING),
+            moment_cell(likely, w),
+        ]
 
     before = {(c.trigger, c.instrument, c.level): c for c in present}
     rows = []
     for c in sorted((c for c in changed if not c.already_passed), key=lambda c: -c.chance):
+        was = before.get((c.trigger, c.instrument, c.level))
+        if max(c.chance, was.chance if was else 0) < 0.01:
+            continue
         limit, unit = limit_of(site, c, w)
         level = Cell(f"{c.trigger}, {w.term(c.level)} {number(limit, 4)}\u00a0{unit}")
-        rows.append(
-            [Cell(c.instrument), level, *cells(before.get((c.trigger, c.instrument, c.level))), *cells(c)]
-        )
+        rows.append([Cell(c.instrument), level, *cells(was), *cells(c)])
     columns = [w("Instrument"), w("Trigger"), w("Chance now"), w("Likely now")]
     return Table(w("What-if"), [*columns, w("Chance if changed"), w("Likely if changed")], rows, wide=1)

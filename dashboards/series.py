@@ -95,22 +95,41 @@ def shown_quantities(series: Series) -> list[Quantity]:
     return [usual_terms(series.site, series.name, q) for q in [q for q in own if q in read] or own[:1]]
 
 
-def _along(times: "pd.Series[pd.Timestamp]", values: Array, moment: pd.Timestamp) -> float:
+def _along(times: "pd.Series[pd.Timestamp]", values: Array, moment: datetime) -> float:
     if not len(values):
         return np.nan
     return float(np.interp(moment.timestamp(), seconds(times), values, left=np.nan, right=np.nan))
 
 
-def standing(series: Series, quantity: Quantity, depth: float | None) -> tuple[datetime | None, list[float]]:
-    """When it was last read; and that reading, its design value and the forecast's end with its band."""
+@dataclass(frozen=True)
+class Standing:
+    """Values are SI, in the terms asked for, and NaN where there is none."""
+
+    time: datetime | None
+    reading: float
+    design: float
+    """For the time of that reading."""
+    peak_time: datetime | None
+    peak: float
+    """The forecast's furthest from zero, from the last reading on; `low` and `high` are its band."""
+    low: float
+    high: float
+
+
+def standing(series: Series, quantity: Quantity, depth: float | None) -> Standing:
     offset, slope = linear_terms(series.site, series.site.measured[series.name], quantity)
     read = sound(series.readings)
     read = in_terms_of(series.site, read if depth is None else read[read["depth"] == depth], quantity.base)
-    time, values = None, [np.nan, np.nan]
+    time = peak_time = None
+    values = np.full(5, np.nan)
     if len(read):
         last = read.iloc[int(read["time"].argmax())]
         time = last["time"].to_pydatetime()
-        values = [last["value"], _along(*at_depth(series.design, quantity, depth, "design"), last["time"])]
-    ends = [at_depth(series.forecast, quantity, depth, column)[1] for column in ("median", "low", "high")]
-    stated = offset + slope * np.array([*values, *(end[-1] if len(end) else np.nan for end in ends)])
-    return time, [*stated[:3], *sorted(stated[3:])]
+        values[:2] = last["value"], _along(*at_depth(series.design, quantity, depth, "design"), time)
+    curves = [at_depth(series.forecast, quantity, depth, column) for column in ("median", "low", "high")]
+    times, median = curves[0]
+    if len(median) and (ahead := seconds(times) >= (time.timestamp() if time else -np.inf)).any():
+        peak_time = times.iloc[int(np.where(ahead, np.abs(median), -1).argmax())].to_pydatetime()
+        values[2:] = [_along(*curve, peak_time) for curve in curves]
+    reading, design, peak, *bounds = (offset + slope * values).tolist()
+    return Standing(time, reading, design, peak_time, peak, min(bounds), max(bounds))

@@ -142,9 +142,11 @@ def number(value: float | None, digits: int = 3) -> str:
 
 
 def percent(share: float | None) -> str:
-    """A chance is never printed as a certainty that it is not."""
-    if share is None:
-        return MISSING
-    if 0 < share < 0.01:
+    return MISSING if share is None else f"{share * 100:.0f}\u00a0%"
+
+
+def chance(probability: float) -> str:
+    """Never printed as a certainty, which no forecast is."""
+    if probability < 0.01:
         return "<\u00a01\u00a0%"
-    return ">\u00a099\u00a0%" if 0.99 < share < 1 else f"{share * 100:.0f}\u00a0%"
+    return ">\u00a099\u00a0%" if probability > 0.99 else percent(probability)

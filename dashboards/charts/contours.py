@@ -94,7 +94,7 @@ def contour_marks(
     tracer = contour_generator(fine_x / w.size("length"), fine_y / w.size("length"), smooth)
     colour = BLUE if surface.quantity is Quantity.DRAWDOWN else GREEN
     lines, places, texts = [], [], []
-    for level in MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(low, high):
+    for level in MaxNLocator(11, steps=[1, 2, 5, 10]).tick_values(low, high):
         found = (
             [np.asarray(line, dtype=float) for line in tracer.lines(level)] if low <= level <= high else []
         )

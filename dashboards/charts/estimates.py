@@ -80,7 +80,7 @@ def residual_charts(residuals: pd.DataFrame, w: Wording) -> list[Chart]:
         ):
             part = part[part[column].notna()]
             errors = (part["value"] - part[column]).to_numpy() / w.size(quantity)
-            kept = thinned(seconds(part["time"]), errors, 200)
+            kept = thinned(seconds(part["time"]), errors, 600)
             names = list(part["instrument"].iloc[kept])
             marks.append(
                 replace(style, x=clock(part["time"].iloc[kept], w.zone), y=errors[kept], texts=names)

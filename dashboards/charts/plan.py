@@ -97,7 +97,15 @@ def plan_chart(site: Site, moment: datetime, overlay: Overlay, w: Wording, width
 def status_marks(places: Mapping[str, Array], overlay: Overlay, w: Wording) -> list[Mark]:
     """Each instrument in the shape and the colour of its status."""
     styles = {
-        "": Mark("points", [], [], INK, w("Instrument"), 7, hollow=bool(overlay.tones)),
+        "": Mark(
+            "points",
+            [],
+            [],
+            INK,
+            w("No limit") if overlay.tones else w("Instrument"),
+            7,
+            hollow=bool(overlay.tones),
+        ),
         "good": Mark("points", [], [], TONES["good"], w("Within limits"), 9),
         "quiet": Mark("points", [], [], INK, w("No recent reading"), 11, marker="x"),
         "amber": Mark("points", [], [], TONES["amber"], w("Warning"), 13, marker="triangle"),

@@ -154,7 +154,7 @@ def _conclusions(period: Period, all_series: list[Series], w: Wording) -> list[s
     ahead = [sentence for _, sentence in status.ahead(w)]
     told += ahead[:4] or [w("No further limit is forecast to be passed.")] * bool(summary.crossings)
     if ahead[4:]:
-        told.append(w("{count} more limits may be passed later.", count=len(ahead) - 4))
+        told.append(w("Further limits that may be passed later: {count}.", count=len(ahead) - 4))
     return [
         *told,
         w(
@@ -166,19 +166,18 @@ def _conclusions(period: Period, all_series: list[Series], w: Wording) -> list[s
 
 def _largest(series: Series, quantity: Quantity, w: Wording) -> str:
     depth = worst_depth(series, quantity)
-    time, (reading, design, *_) = standing(series, quantity, depth)
-    said = w(
-        "Largest {quantity}: {amount} at {name} on {date}.",
-        quantity=w.term(quantity),
-        amount=w.amount(reading, quantity),
-        name=series.name + (f" ({depth_in_words(depth, w).strip()})" if depth is not None else ""),
-        date=w.date(time),
+    now = standing(series, quantity, depth)
+    name = series.name + (f" ({depth_in_words(depth, w).strip()})" if depth is not None else "")
+    reading, design, peak, low, high = (
+        w.amount(v, quantity) for v in (now.reading, now.design, now.peak, now.low, now.high)
     )
-    return (
-        said
-        if pd.isna(design)
-        else f"{said} {w('The design predicted {amount}.', amount=w.amount(design, quantity))}"
-    )
+    what = {"quantity": w.term(quantity), "amount": reading, "name": name, "date": w.date(now.time)}
+    said = [w("Largest {quantity}: {amount} at {name} on {date}.", **what)]
+    if pd.notna(now.design):
+        said.append(w("The design predicted {amount}.", amount=design))
+    if pd.notna(now.low):
+        said.append(w("It is forecast to peak at {peak} ({low} to {high}).", peak=peak, low=low, high=high))
+    return " ".join(said)
 
 
 def _responses(status: Status, w: Wording) -> list[str]:

@@ -19,15 +19,18 @@ def latest_table(all_series: list[Series], w: Wording) -> Table:
     for series in all_series:
         for quantity in shown_quantities(series):
             depth = worst_depth(series, quantity)
-            time, values = standing(series, quantity, depth)
+            now = standing(series, quantity, depth)
+            values = [
+                value_cell(v, quantity, w) for v in (now.reading, now.design, now.peak, now.low, now.high)
+            ]
             names = [
                 Cell(series.name),
                 Cell(w.term(quantity) + depth_in_words(depth, w)),
                 Cell(w.unit(quantity)),
             ]
-            rows.append([*names, moment_cell(time, w), *(value_cell(value, quantity, w) for value in values)])
+            rows.append([*names, moment_cell(now.time, w), *values])
     columns = [w("Instrument"), w("Quantity"), w("Unit"), w("Last read"), w("Reading"), w("Design")]
-    return Table(w("Latest readings"), [*columns, w("Final forecast"), w("Low"), w("High")], rows, wide=1)
+    return Table(w("Latest readings"), [*columns, w("Forecast peak"), w("Low"), w("High")], rows, wide=1)
 
 
 def _history(series: Series, quantity: Quantity, w: Wording) -> Chart:
@@ -48,7 +51,10 @@ def against_predictions(all_series: list[Series], w: Wording) -> list[Block]:
     casings = [
         (s, q) for s, q in wanted if q.name.startswith("DISPLACEMENT") and worst_depth(s, q) is not None
     ]
-    note = w("Design is the prediction for the day of the last reading. Low and high bound the 90 % band.")
+    note = w(
+        "Design is the prediction for the day of the last reading. The forecast peak is the largest value "
+        "still to come, and low and high bound its 90 % band."
+    )
     ends = [series.forecast["time"].max() for series in all_series if series.forecast["median"].notna().any()]
     if ends:
         note += " " + w("The forecast ends on {date}.", date=w.time(max(ends)))

@@ -106,9 +106,10 @@ def _play(
         try:
             while day == _FORECAST_NEEDED_BY and is_fitting() and not stop.wait(0.3):
                 pass
+            refit = day == story.LAST_DAY or (day in _REFIT_DAYS and not is_fitting())
             with store.transaction() as db:
                 _advance(db, site, readings[readings["time"] > played], story.day(site, day))
-                if day in _REFIT_DAYS or day == story.LAST_DAY:
+                if refit:
                     request_run(db, site.id, _AUTHOR, RunOptions(track_record=day == story.LAST_DAY))
             played = story.day(site, day)
         except (InputError, psycopg.OperationalError) as error:

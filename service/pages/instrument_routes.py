@@ -1,6 +1,5 @@
 """One instrument's page, and the chart of its history."""
 
-import math
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from typing import Annotated, Any
@@ -118,16 +117,17 @@ def instrument_page(
 
 
 def _facts(series: Series, quantity: Quantity, depth: float | None, w: Wording) -> Facts:
-    time, (reading, design, median, low, high) = standing(series, quantity, depth)
+    now = standing(series, quantity, depth)
     pairs = [
-        (w.title(quantity) + depth_in_words(depth, w), w.amount(reading, quantity)),
-        (w("Last read"), w.time(time)),
-        (w("Design for that day"), w.amount(design, quantity)),
+        (w.title(quantity) + depth_in_words(depth, w), w.amount(now.reading, quantity)),
+        (w("Last read"), w.time(now.time)),
+        (w("Design for that day"), w.amount(now.design, quantity)),
     ]
-    if math.isfinite(median):
-        band = w("{first} to {last}", first=w.value(low, quantity), last=w.value(high, quantity))
-        label = w("Forecast for {date}", date=w.date(series.forecast["time"].max()))
-        pairs.append((label, f"{w.amount(median, quantity)} ({band})"))
+    if now.peak_time:
+        band = w("{first} to {last}", first=w.value(now.low, quantity), last=w.value(now.high, quantity))
+        pairs.append(
+            (f"{w('Forecast peak')}, {w.date(now.peak_time)}", f"{w.amount(now.peak, quantity)} ({band})")
+        )
     return Facts(pairs, large=True)
 
 
