@@ -9,7 +9,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from dashboards.blocks import SIGNS
 from dashboards.charts.marks import Chart
 from dashboards.programme import describe, next_work, progress, stage_in_words, under_way
-from dashboards.status import listed
+from dashboards.status import grouped, listed
 from dashboards.wording import Wording
 
 STATIC = Path(__file__).parent / "static"
@@ -29,7 +29,10 @@ _templates = Environment(
     auto_reload=False,
 )
 _templates.globals.update(
-    {f.__name__: f for f in (charts_json, describe, listed, next_work, progress, stage_in_words, under_way)},
+    {
+        f.__name__: f
+        for f in (charts_json, describe, grouped, listed, next_work, progress, stage_in_words, under_way)
+    },
     signs=SIGNS,
 )
 _templates.filters["json"] = json.dumps

@@ -24,6 +24,13 @@ def describe(work: Work, w: Wording) -> str:
         return w("Backfill {zone} to {depth}", zone=work.zone, depth=depth)
     if work.kind == "load":
         return w("Load {zone} with {pressure}", zone=work.zone, pressure=w.amount(work.pressure, "pressure"))
+    if work.supports:
+        names = ", ".join(work.supports)
+        return (
+            w("Put in {supports}", supports=names)
+            if work.kind == "install"
+            else w("Take out {supports}", supports=names)
+        )
     if work.wells is None:
         return w("Drive {count} piles", count=len(work.at or ()))
     wells = ", ".join(work.wells) if len(work.wells) <= 4 else w("{count} wells", count=len(work.wells))
@@ -88,7 +95,7 @@ def works_chart(site: Site, x: Axis, now: datetime | None, w: Wording) -> Chart:
     """A bar for each work, on the time axis of another chart."""
 
     def subject(work: Work) -> str:
-        return f"{w.title(work.kind)} {shorten(work.zone or ', '.join(work.wells or ()), 28)}".strip()
+        return f"{w.title(work.kind)} {shorten(work.zone or ', '.join(work.wells or work.supports or ()), 28)}".strip()
 
     works = sorted(site.works, key=lambda work: work.begins)
     by_kind = len({subject(work) for work in works}) > _ROWS

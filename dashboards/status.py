@@ -1,5 +1,6 @@
 """How a site stands, in the few words that an engineer at the pit's edge has time for."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -99,13 +100,10 @@ class Status:
         return SEVERITY.index(self.tone), -unanswered, -len(self.alerts)
 
     def headline(self, w: Wording) -> str:
-        worst: dict[str, list[str]] = {}
-        for alert in self.alerts:
-            if alert.tone == self.tone:
-                worst.setdefault(alert.trigger, []).append(alert.subject)
+        worst = [same for same in grouped(self.alerts) if same[0].tone == self.tone]
         if worst:
             words = {"red": w("Alarm"), "amber": w("Warning"), "quiet": w("Readings overdue")}
-            causes = [f"{trigger} ({listed(subjects, w, 3)})" for trigger, subjects in worst.items()]
+            causes = [f"{same[0].trigger} ({listed([a.subject for a in same], w, 3)})" for same in worst]
             return f"{words[self.tone]}: {listed(causes, w, 2)}"
         if self.last_reading is None:
             return w("No readings yet")
@@ -135,6 +133,14 @@ class Status:
             for crossing in crossings
             if (crossing.instrument, crossing.trigger, crossing.level) not in passed
         ]
+
+
+def grouped(alerts: Iterable[Notice]) -> list[list[Notice]]:
+    """By trigger and level: the worst first, and what was measured before what is forecast."""
+    groups: dict[tuple[str, str, str], list[Notice]] = {}
+    for alert in sorted(alerts, key=lambda a: (SEVERITY.index(a.tone), a.kind in ("forecast", "softer"))):
+        groups.setdefault((alert.trigger, alert.level, alert.response), []).append(alert)
+    return [sorted(same, key=lambda a: (a.state != "raised", a.subject)) for same in groups.values()]
 
 
 def listed(names: list[str], w: Wording, most: int = 4) -> str:

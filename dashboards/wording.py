@@ -34,7 +34,7 @@ _PARAMETER_KINDS = {
     "m2/s": "consolidation",
 }
 # The finest step worth printing, in SI.
-_STEPS = {Dimension.PRESSURE: 100.0, Dimension.DISCHARGE: 1e-6}
+_STEPS = {Dimension.PRESSURE: 100.0, Dimension.DISCHARGE: 1e-6, Dimension.FORCE: 1e3}
 
 
 @cache

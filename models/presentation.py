@@ -17,6 +17,7 @@ SHOWN_UNITS: dict[str, tuple[Dimension, str]] = {
     "movement": (Dimension.LENGTH, "mm"),
     "pressure": (Dimension.PRESSURE, "kPa"),
     "discharge": (Dimension.DISCHARGE, "l/s"),
+    "force": (Dimension.FORCE, "kN"),
     "modulus": (Dimension.PRESSURE, "kPa"),
     "permeability": (Dimension.VELOCITY, "m/s"),
     "compressibility": (Dimension.COMPRESSIBILITY, "1/kPa"),
@@ -31,6 +32,7 @@ _KINDS = {
     Quantity.PORE_PRESSURE: "pressure",
     Quantity.ELEVATION: "length",
     Quantity.DISCHARGE: "discharge",
+    Quantity.PROP_LOAD: "force",
 }
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 from contourpy import contour_generator
 from matplotlib.ticker import MaxNLocator
 from scipy.interpolate import RectBivariateSpline
+from scipy.spatial.distance import cdist
 
 from backanalysis.results import Summary
 from dashboards.charts.marks import BLUE, GREEN, Mark, joined
@@ -79,7 +80,7 @@ def predict_at(
 
 
 def contour_marks(
-    site: Site, surface: Surface, moment: datetime, logged: pd.DataFrame | None, w: Wording
+    site: Site, surface: Surface, moment: datetime, logged: pd.DataFrame | None, w: Wording, levels: int = 10
 ) -> list[Mark]:
     left, bottom, right, top = extent(site)
     xs, ys = np.linspace(left, right, _GRID), np.linspace(bottom, top, _GRID)
@@ -93,20 +94,25 @@ def contour_marks(
     smooth = RectBivariateSpline(ys, xs, values / w.size(surface.quantity), kx=2, ky=2)(fine_y, fine_x)
     tracer = contour_generator(fine_x / w.size("length"), fine_y / w.size("length"), smooth)
     colour = BLUE if surface.quantity is Quantity.DRAWDOWN else GREEN
-    lines, places, texts = [], [], []
-    for level in MaxNLocator(11, steps=[1, 2, 5, 10]).tick_values(low, high):
+    sources = np.array([(source.x, source.y) for source in site.measured.values()]) / w.size("length")
+    corners = np.array([[left, bottom], [right, top]]) / w.size("length")
+    places: list[Array] = []
+    lines, texts = [], []
+    for level in MaxNLocator(levels, steps=[1, 2, 5, 10]).tick_values(low, high):
         found = (
             [np.asarray(line, dtype=float) for line in tracer.lines(level)] if low <= level <= high else []
         )
         lines += found
         for longest in sorted(found, key=len)[-1:]:
-            inner = longest[len(longest) // 6 : len(longest) - len(longest) // 6]
-            places.append(inner[np.argmax(inner[:, 1] - 0.6 * inner[:, 0])])
+            # As far as it can be from the instruments, the other labels and the edge.
+            clear = cdist(longest, np.vstack([sources, *places])).min(axis=1)
+            inset = np.minimum(longest - corners[0], corners[1] - longest).min(axis=1)
+            places.append(longest[np.argmax(np.minimum(clear, 1.5 * inset))])
             texts.append(number(round(float(level), 9)))
     x, y = np.reshape(places, (-1, 2)).T
     return [
         Mark(
             "line", *joined(lines), colour, f"{surface.title(w)}, {w.unit(surface.quantity)}", 1, opacity=0.6
         ),
-        Mark("text", x, y, colour, size=11, texts=texts, align="right", offset=(-1, 5)),
+        Mark("text", x, y, colour, size=11, texts=texts, align="center"),
     ]

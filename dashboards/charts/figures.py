@@ -44,7 +44,18 @@ def draw(chart: Chart, w: Wording, width: float, *, png: bool = False) -> bytes:
             _draw_mark(figure, axes, mark)
         if png:
             axes.set_title(chart.title, loc="left", fontweight="bold", pad=16)
-            axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=5, frameon=False, borderpad=0)
+            keys = dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
+            axes.legend(
+                keys.values(),
+                keys,
+                loc="lower left",
+                bbox_to_anchor=(0, 1),
+                ncols=7,
+                columnspacing=1,
+                handlelength=1.4,
+                frameon=False,
+                borderpad=0,
+            )
         picture = BytesIO()
         figure.savefig(picture, format="png" if png else "svg", dpi=150)
         return picture.getvalue()

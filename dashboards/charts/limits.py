@@ -86,6 +86,6 @@ def profile_limit_marks(limits: list[ShownLimit], moment: datetime, y: Axis, w: 
         if np.isfinite(value):
             place, up = ([value], [min(bottom, y.start)]), 22 if limit.tone == "red" else 9
             marks.append(
-                Mark("text", *place, colour, size=11, texts=[limit.level], align="center", offset=(0, up))
+                Mark("text", *place, colour, size=11, texts=[limit.level], align="right", offset=(-3, up))
             )
     return marks

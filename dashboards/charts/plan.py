@@ -15,6 +15,7 @@ from dashboards.charts.marks import (
     INK,
     PURPLE,
     TONES,
+    Axis,
     Chart,
     Mark,
     joined,
@@ -87,9 +88,9 @@ def plan_chart(site: Site, moment: datetime, overlay: Overlay, w: Wording, width
     )
     texts = {n: f"{n} {overlay.values.get(n, '')}".strip() for n in urgent[:_MOST_LABELS]}
     scale = min(width / (right - left), _TALLEST / (top - bottom))
-    marks += name_marks(texts, places, np.full(2, scale), marks)
     unit = w.unit("length")
     x, y = spanning(f"x ({unit})", [left, right], pad=0), spanning(f"y ({unit})", [bottom, top], pad=0)
+    marks += name_marks(texts, places, np.full(2, scale), marks, x)
     aspect = float(np.clip((top - bottom) / (right - left), 0.4, 0.68))
     return Chart(w("Plan on {date}", date=w.date(moment)), x, y, marks, aspect, to_scale=True)
 
@@ -144,7 +145,9 @@ def _sectors(site: Site, moment: datetime, w: Wording) -> list[Mark]:
         )
         text = cell.zones[-1] + (f" −{w.amount(depth, 'length')}" if depth > 1e-3 else "")
         marks.append(Mark("text", corner[:1], corner[1:], "#6d5126", size=11, texts=[text], offset=(3, -8)))
-    outlines = joined(np.array(zone.shape.exterior.coords) / size for zone in site.zones)
+    outlines = joined(
+        np.array(ring.coords) / size for zone in site.zones for ring in shapely.get_rings(zone.shape)
+    )
     return [*marks, Mark("line", *outlines, EARTH, size=1.3)]
 
 
@@ -169,7 +172,7 @@ def _vectors(
 
 
 def name_marks(
-    texts: Mapping[str, str], places: Mapping[str, Array], pixels: Array, drawn: list[Mark]
+    texts: Mapping[str, str], places: Mapping[str, Array], pixels: Array, drawn: list[Mark], x: Axis
 ) -> list[Mark]:
     """Labels beside their points, clear of the text already `drawn`. One that finds no place is left out.
 
@@ -177,11 +180,16 @@ def name_marks(
     """
 
     def room(place: Array, text: str, offset: tuple[float, float], align: str) -> shapely.Polygon:
-        (x, y), length = place * pixels + offset, _LETTER * len(text)
-        left = x - length * {"left": 0, "center": 0.5, "right": 1}[align]
+        (at, y), length = place * pixels + offset, _LETTER * len(text)
+        left = at - length * {"left": 0, "center": 0.5, "right": 1}[align]
         return shapely.box(float(left), float(y - 5), float(left + length), float(y + 5))
 
-    taken = [shapely.box(*(place * pixels - 4), *(place * pixels + 4)) for place in places.values()]
+    taken: list[shapely.Geometry] = [
+        shapely.box(*(place * pixels - 4), *(place * pixels + 4)) for place in places.values()
+    ]
+    taken += [
+        shapely.LineString([(edge * pixels[0], -1e12), (edge * pixels[0], 1e12)]) for edge in (x.start, x.end)
+    ]
     for mark in (mark for mark in drawn if mark.kind == "text"):
         taken += [
             room(np.array(at), text, mark.offset, mark.align)
@@ -198,9 +206,9 @@ def name_marks(
             chosen[best].append(name)
     marks = []
     for offset, names in chosen.items():
-        x, y = np.reshape([places[name] for name in names], (-1, 2)).T
+        xs, ys = np.reshape([places[name] for name in names], (-1, 2)).T
         words = [texts[name] for name in names]
         marks.append(
-            Mark("text", x, y, size=11, texts=words, align=_ALIGN[np.sign(offset[0])], offset=offset)
+            Mark("text", xs, ys, size=11, texts=words, align=_ALIGN[np.sign(offset[0])], offset=offset)
         )
     return marks

@@ -155,7 +155,7 @@ def section_chart(
         Mark("text", np.full(len(names), x.start), middles, GREY, size=11, texts=names, offset=(4, 0))
     )
     pixels = np.array([width / (x.end - x.start), 0.68 * width / (y.end - y.start)])
-    marks += name_marks({name: name for name in places}, places, pixels, marks)
+    marks += name_marks({name: name for name in places}, places, pixels, marks, x)
     return Chart(w("Section on {date}", date=w.date(moment)), x, y, marks, 0.75)
 
 

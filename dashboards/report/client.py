@@ -30,7 +30,7 @@ from dashboards.report.instruments import against_predictions
 from dashboards.report.pdf import to_pdf
 from dashboards.report.workbook import frame_table, to_workbook
 from dashboards.series import Series, depth_in_words, split_by_instrument, standing, worst_depth
-from dashboards.status import Notice, Status, alerts_table, listed
+from dashboards.status import Notice, Status, alerts_table, grouped, listed
 from dashboards.wording import Wording
 from models.quantities import Quantity
 from models.readings import KEY
@@ -182,13 +182,8 @@ def _largest(series: Series, quantity: Quantity, w: Wording) -> str:
 
 def _responses(status: Status, w: Wording) -> list[str]:
     """What the open alerts ask for, once for each trigger and level."""
-    asked: dict[tuple[str, str, str], list[str]] = {}
-    for alert in status.alerts:
-        asked.setdefault((alert.trigger, alert.level, alert.response), []).append(alert.subject)
-    return [
-        f"{listed(names, w, 6)} ({trigger}, {w.term(level)}): {response}"
-        for (trigger, level, response), names in asked.items()
-    ]
+    asked = [(listed([alert.subject for alert in same], w, 6), same[0]) for same in grouped(status.alerts)]
+    return [f"{names} ({one.trigger}, {w.term(one.level)}): {one.response}" for names, one in asked]
 
 
 def _overlay(period: Period, w: Wording) -> Overlay:

@@ -56,7 +56,7 @@ export class Plot {
     this.chart = chart;
     const width = this.element.clientWidth, strip = chart.y.scale === "none";
     const tallest = chart.to_scale ? 0.78 * innerHeight : chart.aspect >= 0.7 ? 560 : 380;
-    const height = Math.round(strip ? 48 + 27 * Math.abs(chart.y.start) : Math.max(chart.to_scale ? 340 : 210, Math.min(width * chart.aspect, tallest)));
+    const height = Math.round(strip ? 48 + 27 * Math.abs(chart.y.start) : Math.max(chart.to_scale || chart.aspect > 0.7 ? 320 : 210, Math.min(width * chart.aspect, tallest)));
     this.element.style.height = `${height}px`;
     this.figure.setv({ width, height });
     for (const axis of this.figure.xaxis) axis.axis_label = chart.x.label || null;

@@ -81,7 +81,9 @@ def plan(visit: Viewing, surface: int = 0, at: str = "", width: Width = 700) -> 
             n: text for n, text in amounts_of(latest, level.quantity, w).items() if n in level.instruments
         }
         overlay = replace(
-            overlay, values=values, contours=contour_marks(basis.ground, level, moment, basis.flows, w)
+            overlay,
+            values=values,
+            contours=contour_marks(basis.ground, level, moment, basis.flows, w, 5 if width < 600 else 10),
         )
     with visit.store.transaction() as db:
         backdrop = backdrop_of(db, site.id, w.size("length"))

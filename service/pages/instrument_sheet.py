@@ -36,6 +36,7 @@ _HEADINGS = {
 _KINDS = {
     "piezometro": "piezometer",
     "pozo de observacion": "observation_well",
+    "celda de carga": "load_cell",
     "banco": "benchmark",
     "banco de nivel": "benchmark",
     "inclinometro": "inclinometer",

@@ -32,6 +32,7 @@ _TYPED = {
     "benchmark": ("elevation", "heave", "settlement"),
     "extensometer": ("heave", "settlement"),
     "survey_mark": ("displacement_a", "displacement_b"),
+    "load_cell": ("prop_load",),
     "well": ("discharge", "water_depth", "drawdown"),
 }
 """What can be typed for each kind, the most usual first. A casing's survey comes as a file."""

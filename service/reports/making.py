@@ -12,7 +12,7 @@ from service.alerts.listing import list_alerts
 from service.alerts.outbox import queue_report
 from service.events.channel import publish
 from service.pages.curves import load_basis
-from service.pages.standing import notices
+from service.pages.standing import noticed_at, notices
 from service.readings.store import load_readings
 from service.reports.archive import ClientReport, load_report
 from service.reports.runs import provenance
@@ -54,8 +54,12 @@ def _period(store: Store, report: ClientReport, w: Wording) -> Period:
         run = _run_at(db, report.site, end)
         basis = replace(load_basis(db, stored), run=run)
         readings = load_readings(db, report.site, end=end)
-        every = sorted(list_alerts(db, report.site, limit=100_000), key=lambda alert: alert.began_at)
-        alerts = [a for a in every if a.began_at <= end and (a.ended_at is None or a.ended_at >= start)]
+        every = sorted(list_alerts(db, report.site, limit=100_000), key=lambda a: noticed_at(a, a.began_at))
+        alerts = [
+            a
+            for a in every
+            if noticed_at(a, a.began_at) <= end and (a.ended_at is None or a.ended_at >= start)
+        ]
         told = notices(db, alerts, w)
         result = load_result(db, run) if run else None
         run_site = load_site(db, report.site, run.revision).site if run else stored.site

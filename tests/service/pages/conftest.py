@@ -13,6 +13,9 @@ from models.parameters import with_values
 from models.readings import request_at, to_csv
 from models.site_file import parse_site
 
+PATIENCE = 180_000
+"""Milliseconds, enough for a back-analysis on a busy machine."""
+
 SITE = """# The designer's comment.
 format = 1
 id = "pit"
@@ -116,7 +119,7 @@ def open_page(browser):
     from playwright.sync_api import expect
 
     contexts = []
-    expect.set_options(timeout=90_000)
+    expect.set_options(timeout=PATIENCE)
 
     def open_page(url, width, **options):
         phone = {"is_mobile": True, "has_touch": True} if width < 600 else {}
@@ -124,7 +127,7 @@ def open_page(browser):
             browser.new_context(base_url=url, viewport={"width": width, "height": 850}, **phone, **options)
         )
         page = contexts[-1].new_page()
-        page.set_default_timeout(90_000)
+        page.set_default_timeout(PATIENCE)
         page.faults = faults = []
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
         page.on("pageerror", lambda error: faults.append(str(error)))

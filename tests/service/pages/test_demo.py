@@ -27,7 +27,8 @@ def test_the_demo_tells_its_story_beside_a_real_site_and_can_be_run_again(client
 
     alerts = demo.client.get(f"{api}/alerts").json()
     began = {
-        (alert["trigger"], alert["instrument"]): datetime.fromisoformat(alert["began_at"]) for alert in alerts
+        (alert["trigger"], alert["instrument"]): datetime.fromisoformat(alert["created_at"])
+        for alert in alerts
     }
     assert began["floor heave", "BF-1"] - began["heave forecast", "BF-1"] >= timedelta(days=5)
     assert [name for trigger, name in began if trigger in ("pump flow", "piezometer loggers", "surveys")] == [
