@@ -95,7 +95,8 @@ def works_chart(site: Site, x: Axis, now: datetime | None, w: Wording) -> Chart:
     """A bar for each work, on the time axis of another chart."""
 
     def subject(work: Work) -> str:
-        return f"{w.title(work.kind)} {shorten(work.zone or ', '.join(work.wells or work.supports or ()), 28)}".strip()
+        where = work.zone or ", ".join(work.wells or work.supports or ())
+        return f"{w.title(work.kind)} {shorten(where, 28)}".strip()
 
     works = sorted(site.works, key=lambda work: work.begins)
     by_kind = len({subject(work) for work in works}) > _ROWS
