@@ -7,7 +7,6 @@ import numpy as np
 from backanalysis.errors import reading_variance
 from backanalysis.fitting import Fit
 from backanalysis.results import Check, SeriesFit
-from backanalysis.search import Z90
 from backanalysis.unknowns import PLAIN_RANGE, spreads
 from backanalysis.weighing import inverse_and_log_determinant
 from models.arrays import Array
@@ -18,6 +17,8 @@ CONVERGED = 1.0
 _MISFIT_SHARE = 0.25
 """An instrument is explained while the model misses it by less than this share of its size, beyond noise."""
 _HELD_BACK = 0.25
+_Z99 = 2.5758
+"""Errors in a series go together, so a right 90 % band often misses a whole one. The check takes 99 %."""
 
 
 def series_fits(fit: Fit, design: Array, plain: bool) -> list[SeriesFit]:
@@ -101,7 +102,7 @@ def checklist(fit: Fit, series: list[SeriesFit], plain: bool) -> list[Check]:
     ]
     if (covered := _held_back_coverage(fit)) is not None:
         about = statement(
-            "check_held_back", "Share of the last quarter's readings inside the band from the earlier ones"
+            "check_held_back", "Share of the last quarter's readings in the 99 % band of the earlier ones"
         )
         checks.append(_check(about, covered, "at least", 0.6))
     return checks
@@ -148,7 +149,7 @@ def _held_back_coverage(fit: Fit) -> float | None:
     spread = np.linalg.inv(precision)
     inside = [
         np.mean(
-            (offset - slopes @ spread @ pull) ** 2 <= Z90**2 * (variance + (slopes @ spread * slopes).sum(1))
+            (offset - slopes @ spread @ pull) ** 2 <= _Z99**2 * (variance + (slopes @ spread * slopes).sum(1))
         )
         for offset, slopes, variance in tests
     ]

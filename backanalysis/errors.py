@@ -19,8 +19,18 @@ Scales = Mapping[str, float]
 
 READING_PARTS = ("noise", "accumulated", "tilt")
 """Errors that each reading has afresh. The zero reading has them too, so each also lasts as an offset."""
-MODEL_SCALES: Scales = {"gain": 0.04, "local": 0.06, "steps": 0.02, "bend": 0.04, "drift": 0.03}
-"""What to expect of a layered model of real ground, before the readings say more. See `patterns`."""
+LASTING_PARTS = ("gain", "local", "sublayers", "shape")
+CHANGING_PARTS = ("steps", "bend", "drift")
+"""The parts of the model's error, which `patterns` describes."""
+
+# What to expect of a layered model of real ground, before the readings say more. Each comes to about a
+# tenth. They were set so that bands hold nine readings in ten on synthetic pits.
+_AT_A_POINT = {"gain": 0.04, "local": 0.06, "steps": 0.02, "bend": 0.04, "drift": 0.03}
+_ALONG_A_LINE = {"gain": 0.04, "local": 0.06, "sublayers": 0.06, "shape": 0.04} | {
+    "steps": 0.012,
+    "bend": 0.02,
+    "drift": 0.02,
+}
 
 # Noise in metres. For a probe, Mikkelsen (2003) gives 0.18 mm at random and up to 0.13 mm of bias for each
 # half-metre interval; a third of that bias is taken as typical.
@@ -35,9 +45,13 @@ _READING_SCALES: dict[Kind, Scales] = {
 _ENGINE_ERROR = 2e-4
 
 
+def model_scales(kind: Kind) -> Scales:
+    return _ALONG_A_LINE if kind in ("casing", "extensometer") else _AT_A_POINT
+
+
 def expected_scales(kind: Kind, typical_discharge: float) -> Scales:
     metered = {"noise": 0.05 * typical_discharge, "wander": 0.03 * typical_discharge}
-    return {**_READING_SCALES.get(kind, metered), **MODEL_SCALES}
+    return {**_READING_SCALES.get(kind, metered), **model_scales(kind)}
 
 
 @dataclass(frozen=True)
@@ -68,21 +82,26 @@ def reach_of(source: Instrument | Well, depths: Array) -> tuple[Array, float]:
 def patterns(a: Points, b: Points, length: float, parts: Scales) -> dict[str, Array]:
     """The lasting covariance per unit scale, element by element between two sets of points.
 
-    gain    the instrument sees a fixed share more or less than the model says
-    local   the ground round it has its own moduli and permeabilities
-    steps   each further change is mispredicted afresh
-    bend    the share mispredicted changes smoothly as the works go on
-    drift   and smoothly in time
-    wander  slow changes that the works do not cause: weather, tides, the instrument itself
+    gain       the instrument sees a fixed share more or less than the model says
+    local      the ground round it has its own moduli and permeabilities
+    sublayers  and they vary with depth, along a casing
+    shape      a casing's profile is a little off, in the same way throughout
+    steps      each further change is mispredicted afresh
+    bend       the share mispredicted changes smoothly as the works go on
+    drift      and smoothly in time
+    wander     slow changes that the works do not cause: weather, tides, the instrument itself
     """
     found = _reading_patterns(a, b, parts)
     if "gain" not in parts:
         return found
     along = _along(a.reach, b.reach, length) if length else 1.0
     apart, both = np.abs(a.time - b.time), a.travel * b.travel
+    local = np.einsum("...k,...k->...", a.slopes, b.slopes)
+    if length:
+        found |= {"sublayers": local * _smooth(4 * (a.reach - b.reach) / length), "shape": both * along}
     return found | {
         "gain": a.model * b.model,
-        "local": np.einsum("...k,...k->...", a.slopes, b.slopes),
+        "local": local,
         "steps": np.minimum(a.travel, b.travel) ** 2 * along,
         "bend": both * _smooth(np.log(a.travel + 1e-30) - np.log(b.travel + 1e-30)) * along,
         "drift": both * _smooth(apart) * along,
@@ -129,5 +148,6 @@ def _smooth(distance: Array) -> Array:
 
 
 def _along(a: Array, b: Array, length: float) -> Array:
-    """Smooth over a quarter of the length, and zero at the datum."""
-    return _smooth(4 * (a - b) / length) - _smooth(4 * a / length) * _smooth(4 * b / length)
+    """Smooth over a quarter of the length, and growing from zero at the datum."""
+    pinned = _smooth(4 * (a - b) / length) - _smooth(4 * a / length) * _smooth(4 * b / length)
+    return np.asarray(pinned * (2 * np.sqrt(a * b) / length))

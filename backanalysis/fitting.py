@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import linalg
 
-from backanalysis.errors import MODEL_SCALES, Scales, expected_scales
+from backanalysis.errors import Scales, expected_scales, model_scales
 from backanalysis.observations import Kind, Observations
 from backanalysis.outline import Depths, Travel, forecast_request, forecast_times
 from backanalysis.posterior import Posterior, Setting, span_of
@@ -75,7 +75,10 @@ class Fitter:
     def _model(self, unknowns: Sequence[Unknown]) -> Model:
         def predict(logs: Array) -> Array:
             self.progress(self.share, self.step)
-            return self.predict(scaled(self.site, unknowns, logs))
+            values = self.predict(scaled(self.site, unknowns, logs))
+            if not np.isfinite(values).all():
+                raise FloatingPointError("the engine has no answer for these parameters")
+            return values
 
         return Model(predict)
 
@@ -218,11 +221,12 @@ class Fitter:
 
 def _fixed_scales(site: Site) -> dict[Kind, Scales]:
     """The scales that the site file sets, which are then not estimated."""
-    settings = site.backanalysis
-    share = settings.model_error
-    model = {} if share is None else {part: scale * share / 0.1 for part, scale in MODEL_SCALES.items()}
-    noises = {kind: getattr(settings.noise, kind) for kind in get_args(Kind)}
-    return {kind: model | ({} if noise is None else {"noise": noise}) for kind, noise in noises.items()}
+    share, fixed = site.backanalysis.model_error, {}
+    for kind in get_args(Kind):
+        noise = getattr(site.backanalysis.noise, kind)
+        model = {part: scale * share / 0.1 for part, scale in model_scales(kind).items()} if share else {}
+        fixed[kind] = model | ({"noise": noise} if noise else {})
+    return dict(fixed)
 
 
 def _whitening(blocks: Sequence[Block], scales: Sequence[Scales], kept: Mask) -> Callable[[Array], Array]:

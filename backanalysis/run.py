@@ -1,5 +1,6 @@
 """One back-analysis, from a site and its readings to a verdict and a forecast."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -12,7 +13,7 @@ from backanalysis import track_record as past
 from backanalysis.checklist import CONVERGED, checklist, series_fits
 from backanalysis.conclusions import conclusions, late_zeros
 from backanalysis.crossings import crossings
-from backanalysis.errors import MODEL_SCALES
+from backanalysis.errors import CHANGING_PARTS, LASTING_PARTS
 from backanalysis.estimates import derived_estimates, parameter_estimates
 from backanalysis.fitting import Fit, Fitter, Progress
 from backanalysis.forecast import Forecast, forecast_grid, wanted_rows
@@ -141,8 +142,11 @@ def _fit(case: _Case, progress: Progress, thorough: bool) -> Fit:
             "No result: {count} readings since the works began are too few for {parameters} parameters."
         )
         raise _NoResult(statement("too_few_readings", template, count=len(during), parameters=len(unknowns)))
-    fit = fitter.plain(unknowns) if case.plain else fitter.weighted(unknowns, thorough)
-    if fit.minimum.remaining > CONVERGED:
+    try:
+        fit = fitter.plain(unknowns) if case.plain else fitter.weighted(unknowns, thorough)
+    except (ArithmeticError, np.linalg.LinAlgError):
+        fit = None
+    if fit is None or fit.minimum.remaining > CONVERGED:
         template = (
             "No result: the fit did not converge. Check the readings and the works, or fit fewer parameters."
         )
@@ -244,10 +248,8 @@ def _error_scales(site: Site, fit: Fit) -> dict[str, ErrorScales]:
         found[series.kind] = ErrorScales(
             noise=scales["noise"] / quantity.unit_size,
             unit=quantity.unit,
-            gain=float(np.hypot(scales["gain"], scales["local"])),
-            drift=float(
-                np.linalg.norm([scales[part] for part in MODEL_SCALES if part not in ("gain", "local")])
-            ),
+            gain=math.hypot(*(scales.get(part, 0.0) for part in LASTING_PARTS)),
+            drift=math.hypot(*(scales[part] for part in CHANGING_PARTS)),
             drift_days=span_of(site, fit.posterior.observations) / DAY,
         )
     return found

@@ -159,7 +159,7 @@ def extent(misfit: Misfit, minimum: Minimum, spreads: Array) -> Array:
             farthest = 3 * np.sqrt(strengths[k])
             sides = [_valley(misfit, minimum, sign * axis, settle, farthest) for sign in (-1, 1)]
             moves[:, k] = _tails(sides[0][::-1] * [-1, 1, *[1] * len(axis)], sides[1])
-    return moves
+    return np.asarray(moves)
 
 
 def _valley(misfit: Misfit, minimum: Minimum, axis: Array, settle: Array, farthest: float) -> Array:
@@ -181,7 +181,8 @@ def _tails(down: Array, up: Array) -> Array:
     fine = np.linspace(distances[0], distances[-1], 2000)
     density = np.exp(-(np.interp(fine, distances, np.sqrt(rises - rises.min())) ** 2) / 2)
     low, high = np.interp([0.05, 0.95], np.cumsum(density) / density.sum(), fine)
-    return np.column_stack([np.interp([min(low, -1), max(high, 1)], distances, move) for move in moves])
+    ends = np.array([min(low, -1), max(high, 1)])
+    return np.column_stack([np.interp(ends, distances, move) for move in moves])
 
 
 def reach(changes: Array) -> tuple[Array, Array]:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from models.engine import predict
 from models.readings import request_at, seconds, series_rows
@@ -22,8 +23,9 @@ class Pit:
     site: Site
     readings: pd.DataFrame
     later: pd.DataFrame
+    """With the column `true`: the reading without its errors."""
     truth: dict
-    """The multiplier on each fitted parameter, before the sublayers vary about it."""
+    """Each fitted parameter's true value over its design value, as the harmonic mean of its sublayers."""
 
 
 def random_pit(seed, surveys=7):
@@ -49,7 +51,11 @@ def random_pit(seed, surveys=7):
         request = request[wanted & (request["depth"] != own["depth"])]
         frames.append(request.assign(value=predict(true_site, request)))
     readings = pd.concat(frames, ignore_index=True)
-    readings["value"] += _errors(readings, random)
+    readings = readings.assign(true=readings["value"], value=readings["value"] + _errors(readings, random))
+    for name in truth:
+        owner, key = name.split(".")
+        design = next(layer[key] for layer in layers if layer["name"] == owner)
+        truth[name] = stats.hmean([part[key] for part in ground if part["name"].startswith(owner)]) / design
     early = readings["time"] <= day(half_way)
     return Pit(site, readings[early].reset_index(drop=True), readings[~early].reset_index(drop=True), truth)
 
@@ -128,7 +134,9 @@ def _true_ground(layers, truth, random):
         for bottom in np.linspace(top, layer["bottom"], 4 if clay else 2)[1:].tolist():
             own = {"E": modulus * random.lognormal(0, 0.15 * clay), "k": k * random.lognormal(0, 0.3 * clay)}
             ground.append(
-                own | more | {"name": f"to {bottom}", "bottom": bottom, "poisson": random.uniform(0.27, 0.33)}
+                own
+                | more
+                | {"name": f"{name} to {bottom}", "bottom": bottom, "poisson": random.uniform(0.27, 0.33)}
             )
         top = layer["bottom"]
     return ground
