@@ -33,9 +33,10 @@ def install(extra):
         print(f"Installing Plomada in {ENVIRONMENT}. This takes a minute or two, once.", file=sys.stderr)
         project = f".[{extra}]" if extra else "."
         steps = [[PYTHON, "-m", "pip", "install", "-q", "-c", "constraints.txt", "-e", project]]
-        if not PYTHON.exists() or not any(ENVIRONMENT.glob("installed-*")):
-            for stale in (*ENVIRONMENT.glob("installed-*"), *ENVIRONMENT.glob("bin/python*")):
-                stale.unlink()
+        if not (PYTHON.exists() and PYTHON.with_name("pip").exists()):
+            for path in ENVIRONMENT.glob("bin/python*"):
+                if not path.exists():  # A link to a Python that was removed.
+                    path.unlink()
             steps.insert(0, [sys.executable, "-m", "venv", ENVIRONMENT])
         # Standard output is kept for the command's own tables.
         if any(subprocess.call(step, cwd=ROOT, stdout=sys.stderr) for step in steps):

@@ -10,8 +10,8 @@ import procrastinate
 
 from service.store.database import Db, Store
 
-Queue = Literal["quick", "analysis"]
-"""Each queue has its own workers, so that a message never waits for a back-analysis."""
+Queue = Literal["general", "analysis"]
+"""A worker runs one job of each queue at a time, so that other work never waits for a back-analysis."""
 
 Work = TypeVar("Work", bound=Callable[..., None])
 Loop = Callable[[Store, threading.Event], None]
@@ -61,7 +61,9 @@ def loop(function: Loop) -> Loop:
     return function
 
 
-def defer(db: Db, name: str, *, queue: Queue = "quick", at: datetime | None = None, **arguments: Any) -> int:
+def defer(
+    db: Db, name: str, *, queue: Queue = "general", at: datetime | None = None, **arguments: Any
+) -> int:
     """Queue a job, if and when the transaction commits, and give its number. The arguments must be JSON."""
     app = procrastinate.App(connector=procrastinate.SyncPsycopgConnector())
     return app.configure_task(name, queue=queue, schedule_at=at, connection=db).defer(**arguments)

@@ -12,7 +12,6 @@ from service.store.database import Store
 
 log = logging.getLogger(__name__)
 
-AT_ONCE: dict[Queue, int] = {"quick": 4, "analysis": 1}
 _HEARTBEAT = 2.0
 _STALLED_AFTER = 15.0
 
@@ -29,7 +28,6 @@ def work(queue: Queue, store: Store, stop: threading.Event) -> None:
         await app.run_worker_async(
             queues=[queue],
             name=queue,
-            concurrency=AT_ONCE[queue],
             install_signal_handlers=False,
             delete_jobs="successful",
             fetch_job_polling_interval=1.0,

@@ -6,13 +6,14 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
+from typing import get_args
 
 import psycopg
 from procrastinate.exceptions import ConnectorException
 
 from service.jobs.calendar import keep_calendar
-from service.jobs.declare import LOOPS, Loop, stopping
-from service.jobs.queue import AT_ONCE, rescue_jobs, work
+from service.jobs.declare import LOOPS, Loop, Queue, stopping
+from service.jobs.queue import rescue_jobs, work
 from service.parts import modules_named
 from service.store.database import Store
 
@@ -25,7 +26,7 @@ _SECONDS_TO_FINISH = 20
 def background_work(store: Store) -> Iterator[None]:
     modules_named("background")
     stopping.clear()
-    loops: dict[str, Loop] = {f"{queue} queue": partial(work, queue) for queue in AT_ONCE}
+    loops: dict[str, Loop] = {f"{queue} queue": partial(work, queue) for queue in get_args(Queue)}
     loops |= {f"{loop.__module__}.{loop.__name__}": loop for loop in (rescue_jobs, keep_calendar, *LOOPS)}
     threads = [threading.Thread(target=_persist, args=[*each, store], daemon=True) for each in loops.items()]
     for thread in threads:

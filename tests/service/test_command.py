@@ -39,3 +39,17 @@ def test_a_port_in_use_is_refused_before_the_store_is_made(plomada, tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as other:
         assert "already in use" in refused(plomada("serve", "--port", other.getsockname()[1]))
     assert not (tmp_path / "data").exists()
+
+
+def test_an_outage_of_the_database_is_logged_without_tracebacks(serve, store, wait_for):
+    service = serve()
+    with store.connect() as db:
+        wait_for(lambda: db.execute("SELECT FROM procrastinate_workers").rowcount == 2)
+        db.execute(
+            """SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+               WHERE datname = current_database() AND pid <> pg_backend_pid()"""
+        )
+    wait_for(lambda: "lost the database" in service.log)
+    assert service.client.get("/health").status_code == 200
+    assert service.stop() == 0
+    assert "Traceback" not in service.log

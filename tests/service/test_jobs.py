@@ -44,7 +44,7 @@ def test_a_job_that_raises_is_tried_again(store, monkeypatch, wait_for):
         wait_for(lambda: not answers)
 
 
-def test_quick_jobs_pass_a_long_one_even_after_losing_the_database(store, done, monkeypatch, wait_for):
+def test_other_jobs_pass_an_analysis_even_after_losing_the_database(store, done, monkeypatch, wait_for):
     started, release = threading.Event(), threading.Event()
     monkeypatch.setitem(TASKS, "long", Task(lambda store: started.set() or release.wait(200), retries=0))
     monkeypatch.setattr(queue, "_HEARTBEAT", 0.1)
