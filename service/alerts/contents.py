@@ -1,18 +1,22 @@
 """Write a delivery's message when it is sent, so that one held up by an outage tells how things stand."""
 
+import logging
 from dataclasses import replace
 from datetime import timedelta
 
+import psycopg
 from psycopg.rows import DictRow
 
 from service.alerts.channel import Channel, Message
 from service.alerts.listing import alerts_numbered, list_alerts
-from service.alerts.messages import alert_message, digest_message
+from service.alerts.messages import alert_message, bare_message, digest_message
 from service.alerts.plot import plot_of
 from service.alerts.silence import last_read
 from service.alerts.wording import say
 from service.sites.revisions import StoredSite, load_site
 from service.store.database import Db, one
+
+log = logging.getLogger(__name__)
 
 
 def message_for(db: Db, delivery: DictRow, channel: Channel) -> Message:
@@ -21,13 +25,22 @@ def message_for(db: Db, delivery: DictRow, channel: Channel) -> Message:
         files = [(row["name"], row["content"]) for row in db.execute(query, [delivery["id"]], binary=True)]
         return Message(delivery["title"], delivery["body"], files=files)
     stored = load_site(db, delivery["site"])
-    language = delivery["language"] or stored.site.display.language or "en"
-    if delivery["kind"] == "digest":
-        return _digest(db, stored, language, channel.room)
+    language = delivery["language"] or "en"
+    try:
+        language = delivery["language"] or stored.site.display.language or language
+        if delivery["kind"] == "digest":
+            return _digest(db, stored, language, channel.room)
+        return _alerts(db, stored, delivery["id"], language, channel)
+    except Exception as error:
+        if delivery["kind"] == "digest" or isinstance(error, psycopg.OperationalError):
+            raise
+        log.exception("Delivery %d could not be put into words, and goes as a bare link.", delivery["id"])
+        return bare_message(stored.id, language)
+
+
+def _alerts(db: Db, stored: StoredSite, delivery: int, language: str, channel: Channel) -> Message:
     changes: dict[int, str] = {}
-    for row in db.execute(
-        "SELECT alert, change FROM notices WHERE delivery = %s ORDER BY id", [delivery["id"]]
-    ):
+    for row in db.execute("SELECT alert, change FROM notices WHERE delivery = %s ORDER BY id", [delivery]):
         # Someone who has not yet heard of an alert is told that it was raised, whatever came after.
         if changes.get(row["alert"]) != "raised":
             changes[row["alert"]] = row["change"]

@@ -20,7 +20,7 @@ from models.units import DAY
 
 SAME_SURVEY = 6 * 3600.0
 """Points read within this time of each other are compared as they stand, unless `window` says otherwise."""
-_FLOORS = {Quantity.DRAWDOWN: 0.25, Quantity.DISCHARGE: 1e-4}
+_FLOORS = {Quantity.DRAWDOWN: 0.25, Quantity.DISCHARGE: 1e-4, Quantity.PROP_LOAD: 1e5}
 _MOVEMENT_FLOOR = 0.005
 
 

@@ -15,8 +15,8 @@ _LINES = (60, 20, 8, 3, 1)
 _NO_TREND = ("rate", "forecast", "overdue", "softer", "unchecked")
 
 
-def link(site: Site, alert: Alert | None = None) -> str:
-    return f"{public_url()}/sites/{site.id}/alerts" + (f"#alert-{alert.id}" if alert else "")
+def link(site_id: str, alert: Alert | None = None) -> str:
+    return f"{public_url()}/sites/{site_id}/alerts" + (f"#alert-{alert.id}" if alert else "")
 
 
 def alert_message(
@@ -36,17 +36,22 @@ def alert_message(
     if len(alerts) > 1:
         title += f" ({say('count', language, count=len(alerts), open=sum(a.open for a in alerts))})"
     title = f"[{_site_name(site, language)}] {title}"
-    ending = [say("zone", language, zone=site.timezone), link(site, worst)]
+    ending = [say("zone", language, zone=site.timezone), link(site.id, worst)]
     body = _fitted(site, alerts, changes, language, [], ending, room - len(title))
     urgency = NotifyType.FAILURE if worst.red else NotifyType.WARNING
     return Message(title, body, urgency if news else NotifyType.SUCCESS)
+
+
+def bare_message(site_id: str, language: str) -> Message:
+    """For when the alerts cannot be put into words: it depends on nothing that could fail."""
+    return Message(f"[{site_id}] {say('bare', language)}", link(site_id), NotifyType.FAILURE)
 
 
 def digest_message(
     site: Site, open_alerts: Sequence[Alert], facts: list[str], language: str, room: int
 ) -> Message:
     title = f"[{_site_name(site, language)}] {say('digest', language)}"
-    ending = [say("zone", language, zone=site.timezone), link(site)]
+    ending = [say("zone", language, zone=site.timezone), link(site.id)]
     return Message(title, _fitted(site, open_alerts, {}, language, [*facts, ""], ending, room - len(title)))
 
 

@@ -3,6 +3,7 @@
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
+from dashboards.wording import Wording
 from models.presentation import Display
 from models.units import DAY
 from service.alerts.listing import Alert, unit_of
@@ -58,18 +59,6 @@ _PHRASES = {
     "above": ("above", "por encima"),
     "below": ("below", "por debajo"),
     "depth": (" ({depth} deep)", " (a {depth} de profundidad)"),
-    "drawdown": ("drawdown", "abatimiento"),
-    "head": ("head", "carga hidráulica"),
-    "water_depth": ("water depth", "profundidad del agua"),
-    "pore_pressure": ("pore pressure", "presión de poro"),
-    "heave": ("heave", "expansión"),
-    "settlement": ("settlement", "asentamiento"),
-    "elevation": ("elevation", "elevación"),
-    "displacement_a": ("displacement A", "desplazamiento A"),
-    "displacement_b": ("displacement B", "desplazamiento B"),
-    "discharge": ("discharge", "gasto"),
-    "level amber": ("amber", "ámbar"),
-    "level red": ("red", "rojo"),
     "softer ground": ("softer ground", "suelo más blando"),
     "read": ("Read {time}.", "Lectura del {time}."),
     "since": ("Since {time}.", "Desde el {time}."),
@@ -127,6 +116,7 @@ _PHRASES = {
         "Messages that could not be delivered yet: {count}.",
         "Mensajes aún sin entregar: {count}.",
     ),
+    "bare": ("Alerts need your attention", "Hay alertas que requieren su atención"),
     "test title": ("Plomada test message", "Mensaje de prueba de Plomada"),
     "test body": (
         "This is a test, sent by {who}. Plomada can reach you here. No action is needed.",
@@ -141,7 +131,7 @@ def say(key: str, language: str, **values: object) -> str:
 
 def level_name(level: str, language: str) -> str:
     """Amber and red are translated; a name of the user's own is left as it is."""
-    return say(f"level {level}", language) if level in ("amber", "red") else level
+    return Wording(language).term(level) if level in ("amber", "red") else level
 
 
 def clock(time: datetime, zone: ZoneInfo) -> str:
@@ -166,7 +156,7 @@ def amount(alert: Alert, value: float, display: Display | None = None, sign: str
 
 def describe(alert: Alert, language: str, display: Display | None = None) -> str:
     """Such as: heave 64.2 mm, above the limit of 60 mm."""
-    quantity = say(alert.quantity, language) if alert.quantity else ""
+    quantity = Wording(language).term(alert.quantity) if alert.quantity else ""
     value = amount(alert, alert.value, display)
     if alert.depth is not None:
         unit, size = (display or Display()).unit("length")

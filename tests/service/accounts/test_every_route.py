@@ -2,7 +2,6 @@
 
 import json
 import re
-import threading
 
 import pytest
 from fastapi.routing import iter_route_contexts
@@ -12,7 +11,6 @@ from service.access import COOKIE, Guard
 from service.accounts.sessions import open_session, signed_in
 from service.accounts.tokens import issue_token
 from service.accounts.users import add_user, find_user, grant
-from service.events.channel import publish
 
 PUBLIC = r"/health|/heartbeat|/openapi\.json|/sign-in(/\{secret\})?|/static(/.*)?"
 # Each caller's role, and the site on which it holds.
@@ -116,24 +114,11 @@ def test_what_lists_every_site_shows_only_the_callers_own(client, credentials):
     assert "The other works" in seen and "The pit works" not in seen
 
 
-def test_the_live_stream_of_every_site_carries_only_the_callers_own(credentials, serve, store):
-    service, done = serve("--no-worker"), threading.Event()
-    del service.client.headers["Authorization"]
+def test_the_live_stream_of_every_site_carries_only_the_callers_own(client, credentials, monkeypatch):
+    async def events(lifetime):
+        for site in ("pit", "other"):
+            yield {"kind": "alert", "site": site}
 
-    def chatter():
-        while not done.wait(0.05):
-            with store.transaction() as db:
-                publish(db, "pit", "alert")
-                publish(db, "other", "alert")
-
-    thread, sites = threading.Thread(target=chatter), []
-    thread.start()
-    try:
-        with service.client.stream("GET", "/api/v1/events", headers=credentials("neighbour")) as stream:
-            events = (json.loads(line[5:]) for line in stream.iter_lines() if line.startswith("data:"))
-            while sites.count("other") < 3:
-                sites.append(next(events)["site"])
-    finally:
-        done.set()
-        thread.join()
-    assert "pit" not in sites
+    monkeypatch.setattr(client.app.state.broadcast, "events", events)
+    lines = TestClient(client.app).get("/api/v1/events", headers=credentials("neighbour")).text.splitlines()
+    assert [json.loads(line[5:])["site"] for line in lines if line.startswith("data:")] == ["other"]

@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 from service.accounts.tokens import issue_token
+from service.jobs.running import background_work
 from service.store.database import Store
 from service.store.embedded import embedded_server
 
@@ -17,10 +18,8 @@ def all_sent(pit):
 
 
 def test_nothing_is_lost_while_receivers_are_down_and_no_secret_shows(
-    serve, pit_at, mailbox, webhook, wait_for
+    pit, worker, mailbox, webhook, wait_for
 ):
-    service = serve()
-    pit = pit_at(service.client).put()
     pit.notify(mailbox.url() + "&+X-Key=hunter2")
     pit.notify(webhook.url("hunter2?key=hunter2"))
     mailbox.stop()
@@ -37,11 +36,11 @@ def test_nothing_is_lost_while_receivers_are_down_and_no_secret_shows(
     assert [mail["Subject"] for mail in mailbox.mail] == ["[Reforma] RED: B1, floor heave"]
     assert len(webhook.taken) == 1
     shown = [pit.ask("GET", path) for path in ("/destinations", "/deliveries", "/record")]
-    assert "hunter2" not in repr(shown) + service.log and "failed" in service.log
+    assert "hunter2" not in repr(shown)
 
 
 def test_nothing_is_lost_when_the_service_is_killed_before_or_while_sending(
-    serve, pit_at, mailbox, webhook, wait_for
+    serve, client, store, pit_at, mailbox, webhook, wait_for
 ):
     first = serve("--no-worker", PLOMADA_ALERT_URL=mailbox.url())
     pit = pit_at(first.client).put()
@@ -58,10 +57,9 @@ def test_nothing_is_lost_when_the_service_is_killed_before_or_while_sending(
     webhook.gate.set()
     assert webhook.taken == []
 
-    third = serve()
-    wait_for(lambda: all_sent(pit_at(third.client)))
+    with background_work(store):
+        wait_for(lambda: all_sent(pit_at(client)))
     assert [message["title"] for message in webhook.taken] == ["[Reforma] RED: B1, floor heave"]
-    wait_for(lambda: third.client.get("/heartbeat").status_code == 200)
 
 
 def test_nothing_is_lost_when_the_database_restarts(launch, pit_at, mailbox, webhook, wait_for, tmp_path):
@@ -70,12 +68,12 @@ def test_nothing_is_lost_when_the_database_restarts(launch, pit_at, mailbox, web
             _, token = issue_token(db, "admin", "tests", None, "tests")
         service = launch("serve", "--port", 0, PLOMADA_DATABASE_URL=address).wait_until_serving(token)
         pit = pit_at(service.client).put()
-        pit.notify(mailbox.url())
-        pit.notify(webhook.url())
+        pit.notify(mailbox.url() + "&+X-Key=hunter2")
+        pit.notify(webhook.url("hunter2?key=hunter2"))
         mailbox.stop()
         webhook.gate.clear()
         pit.heave({1: 95})
-        wait_for(lambda: webhook.attempts)
+        wait_for(lambda: webhook.attempts and "failed" in service.log)
         (pid_file,) = (tmp_path / "own").rglob("postmaster.pid")
         crashed = pid_file.read_text().split()[0]
         os.kill(int(crashed), signal.SIGQUIT)  # No checkpoint: it must recover from its log.
@@ -94,6 +92,7 @@ def test_nothing_is_lost_when_the_database_restarts(launch, pit_at, mailbox, web
             lambda: "AMBER: B2" in webhook.taken[-1]["title"] and "AMBER: B2" in mailbox.mail[-1]["Subject"]
         )
         service.stop()
+    assert "hunter2" not in service.log
 
 
 def test_two_service_processes_raise_one_alert_and_send_it_once(serve, pit_at, webhook, wait_for):

@@ -73,6 +73,15 @@ def test_an_email_leaves_without_a_plot_that_cannot_be_drawn(pit, mailbox, flush
     assert "B1: heave 95 mm" in text_of(mailbox.mail[0])
 
 
+def test_alerts_that_cannot_be_put_into_words_still_send_their_link(pit, webhook, flush, monkeypatch):
+    monkeypatch.setattr("service.alerts.messages.describe", lambda *arguments: 1 / 0)
+    pit.notify(webhook.url())
+    pit.heave({1: 95})
+    flush()
+    assert webhook.taken[0]["title"] == "[pit] Alerts need your attention"
+    assert webhook.taken[0]["message"].endswith("/sites/pit/alerts")
+
+
 def test_users_text_stays_text(pit, mailbox, flush):
     pit.put(
         pit.floor_heave.replace("Read daily", "<script>{x}</script> %s").replace("floor heave", "<b>año</b>")
