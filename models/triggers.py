@@ -34,6 +34,7 @@ Count = Annotated[StrictInt, Field(ge=1, le=1000)]
 __all__ = ["BETWEEN_POINTS", "Kind", "Limit", "Period", "StageLimits", "Trigger", "matching"]
 
 BETWEEN_POINTS = ("differential", "tilt", "distortion")
+_RESPONSES = ("response", "response_en", "response_es")
 _READ = ("instruments", "quantity")
 _STEADYING = ("deadband", "persistence", "clear_after", "clear_readings")
 # For each kind: the keys that it requires, and those that it may have.
@@ -89,6 +90,8 @@ class Trigger(Table):
     above: Written = Field(default_factory=dict)
     below: Written = Field(default_factory=dict)
     response: dict[Name, Text] = Field(default_factory=dict)
+    response_en: dict[Name, Text] = Field(default_factory=dict)
+    response_es: dict[Name, Text] = Field(default_factory=dict)
     red_from: Name | None = None
     stages: Annotated[tuple[StageLimits, ...], Field(max_length=500)] = ()
     depths: tuple[Depth, Depth] | None = None
@@ -110,12 +113,13 @@ class Trigger(Table):
         for key in required:
             if key not in self.model_fields_set:
                 raise Mistake((), f"the key {key} is missing. Add it.")
-        common = ("name", "kind", "above", "response", "red_from", "stages")
+        common = ("name", "kind", "above", "red_from", "stages", *_RESPONSES)
         check_keys(self, self.kind, required, (*optional, *common))
         if not self.levels:
             raise Mistake((), 'a trigger needs a limit. Add one, like above = { amber = "60 mm" }.')
         names = {limit.level for limit in self.levels}
-        for key, levels in (("response", set(self.response)), ("red_from", {self.red_from} - {None})):
+        named = {key: set(getattr(self, key)) for key in _RESPONSES} | {"red_from": {self.red_from} - {None}}
+        for key, levels in named.items():
             for level in levels - names:
                 raise Mistake((key,), f'no limit has the level "{level}". Use the names of the limits.')
         for i, change in enumerate(self.stages):

@@ -175,7 +175,8 @@ def describe(alert: Alert, language: str, display: Display | None = None) -> str
 
 
 def response_to(alert: Alert, language: str) -> str:
-    return alert.response or say("softer response" if alert.kind == "softer" else "no response", language)
+    own: str = alert.about.get(f"response_{language}", {}).get(alert.level) or alert.response
+    return own or say("softer response" if alert.kind == "softer" else "no response", language)
 
 
 def _figure(value: float, digits: int) -> str:

@@ -30,7 +30,7 @@ def test_an_email_gives_all_that_is_needed_to_act(pit, mailbox, flush, monkeypat
 
 
 def test_each_destination_gets_its_levels_in_its_language_and_the_sites_units(pit, webhook, flush):
-    pit.put('[display]\nunits = { movement = "cm" }\n' + pit.floor_heave)
+    pit.put('[display]\nunits = { movement = "cm" }\n' + pit.floor_heave + 'response_es.red = "Lastrar."')
     pit.notify(webhook.url("engineer"))
     pit.notify(webhook.url("director?key=a%26b"), level="red", language="es")
     pit.notify(webhook.url("client"), level="none")
@@ -41,6 +41,7 @@ def test_each_destination_gets_its_levels_in_its_language_and_the_sites_units(pi
     (spanish,) = (message for message in webhook.taken if "director" in message["path"])
     assert spanish["title"] == "[Reforma] ROJO: B1, floor heave"
     assert "expansión 9.5 cm, por encima del límite de 9 cm" in spanish["message"]
+    assert "Acción requerida: Lastrar." in spanish["message"]
     assert "Tendencia: +3 cm por día" in spanish["message"]
 
 
