@@ -10,6 +10,8 @@ from models.readings import seconds, series_rows
 from models.site import Site
 from models.statement import Statement, statement
 
+_ZEROED = ("benchmark", "extensometer", "inclinometer", "survey_mark")
+
 
 def conclusions(
     site: Site,
@@ -47,7 +49,7 @@ def conclusions(
 
 def late_zeros(site: Site, readings: pd.DataFrame) -> Iterator[Statement]:
     """Movement that reads exactly zero well after the works began was probably zeroed then."""
-    undated = {i.name for i in site.instruments if i.installed is None and "drawdown" not in i.quantities}
+    undated = {i.name for i in site.instruments if i.installed is None and i.kind in _ZEROED}
     moving = readings[readings["instrument"].isin(undated)]
     times, values, names = seconds(moving["time"]), moving["value"].to_numpy(), []
     for (name, _), rows in series_rows(moving).items():

@@ -41,6 +41,7 @@ _READING_SCALES: dict[Kind, Scales] = {
     "extensometer": {"noise": 3e-4, "wander": 3e-4},
     "mark": {"noise": 2e-3, "wander": 1e-3},
     "casing": {"noise": 1e-4, "accumulated": 2.5e-4, "tilt": 8e-5, "wander": 3e-4},
+    "prop_load": {"noise": 2e4, "wander": 5e4},  # Newtons. A prop's load follows its temperature.
 }
 _ENGINE_ERROR = 2e-4
 

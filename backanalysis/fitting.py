@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import linalg
 
 from backanalysis.errors import Scales, expected_scales, model_scales
-from backanalysis.observations import Kind, Observations
+from backanalysis.observations import Kind, Observations, kind_of
 from backanalysis.outline import Depths, Travel, forecast_request, forecast_times
 from backanalysis.posterior import Posterior, Setting, span_of
 from backanalysis.search import Minimum, Misfit, Model, all_minima, extent, minimise
@@ -27,7 +27,7 @@ from models.arrays import Array, Mask
 from models.engine import prepare
 from models.quantities import Quantity
 from models.readings import seconds, series_rows
-from models.site import Site
+from models.site import Site, quantities_of
 
 Progress = Callable[[float, str], None]
 
@@ -145,8 +145,12 @@ class Fitter:
             noise = max(float(np.sqrt(squares / (len(weights) - count))), 1e-4 * size)
             minimum = minimise(misfit(noise), minimum.logs, 1e-4)
         minimum, rivals = _best_and_rivals(misfit(noise), minimum, minima[1:])
-        units: dict[Kind, float] = {"drawdown": 1.0, "well_level": 1.0}
-        kinds: dict[Kind, Scales] = {kind: {"noise": noise * units.get(kind, 1e-3)} for kind in self.expected}
+        sizes = {
+            kind_of(source, q): q.unit_size
+            for source in self.site.measured.values()
+            for q in quantities_of(source)
+        }
+        kinds: dict[Kind, Scales] = {kind: {"noise": noise * sizes.get(kind, 1.0)} for kind in self.expected}
         posterior = Posterior(
             tuple(unknowns),
             minimum.logs,

@@ -14,7 +14,7 @@ from models.site import Site
 from models.triggers import matching
 from models.works import Well
 
-Kind = Literal["drawdown", "well_level", "discharge", "heave", "extensometer", "mark", "casing"]
+Kind = Literal["drawdown", "well_level", "discharge", "heave", "extensometer", "mark", "casing", "prop_load"]
 """Readings of one kind share their error scales."""
 
 MOST_TIMES = 48
@@ -64,6 +64,7 @@ def kind_of(source: Instrument | Well, quantity: str) -> Kind:
         "extensometer": "extensometer",
         "survey_mark": "mark",
         "inclinometer": "casing",
+        "load_cell": "prop_load",
     }
     return kinds.get(source.kind, "drawdown")
 

@@ -18,13 +18,14 @@ from models.readings import KEY
 from models.site import Site
 from models.site_file import MAX_SITE_BYTES, parse_toml, site_from_tables
 
-_PLAN_TABLES = ("works", "zones", "wells")
+_ADDED_TABLES = ("zones", "wells", "supports")
+_PLAN_TABLES = ("works", *_ADDED_TABLES)
 _SAME_PAST = 0.02
 """A plan may change what is predicted for the fitted readings by this share of their peak."""
 
 
 def changed_plan(site_text: str, plan_text: str, name: str) -> Site:
-    """The site with the plan's [[works]] in place of its own, and the plan's zones and wells added by name.
+    """The site with the plan's [[works]] in place of its own, and its zones, wells and supports by name.
 
     A whole site file serves as a plan, as long as it differs in those tables alone.
     """
@@ -36,10 +37,12 @@ def changed_plan(site_text: str, plan_text: str, name: str) -> Site:
             remedy = (
                 "Leave it as the site has it." if key in Site.model_fields else suggest(key, _PLAN_TABLES)
             )
-            raise InputError(f"{name}, {key}", "a plan changes works, zones and wells only.", remedy)
+            raise InputError(
+                f"{name}, {key}", "a plan changes works, zones, wells and supports only.", remedy
+            )
     if "works" not in plan:
         raise InputError(name, "the plan has no [[works]].", "Copy all the site's works, and change them.")
-    for key in ("zones", "wells"):
+    for key in _ADDED_TABLES:
         own = plan.get(key, [])
         if isinstance(own, list):
             names = [entry.get("name") for entry in own if isinstance(entry, dict)]

@@ -46,6 +46,7 @@ class Noise(Table):
     extensometer: Scatter | None = None
     mark: Scatter | None = None
     casing: Scatter | None = None
+    prop_load: Annotated[float, Field(gt=0), amount(Dimension.FORCE)] | None = None
 
 
 class Backanalysis(Table):

@@ -101,7 +101,7 @@ def test_what_if_refuses_to_change_the_past_or_the_ground(pit):
     works = pit.tables["works"]
     with pytest.raises(InputError, match="before the last fitted reading"):
         what_if(pit.site, plan_of(pit, works=[*works[:2], *works[3:]]), pit.run.state)
-    with pytest.raises(InputError, match="works, zones and wells only"):
+    with pytest.raises(InputError, match="works, zones, wells and supports only"):
         plan_of(pit, works=works, groundwater={"water_table": 3})
 
 
