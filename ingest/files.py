@@ -29,10 +29,13 @@ _LISTED = 20
 
 
 def read_readings(
-    files: Sequence[tuple[str, bytes]], site: Site, tell: Tell = lambda _: None
+    files: Sequence[tuple[str, bytes]],
+    site: Site,
+    tell: Tell = lambda _: None,
+    settings: Settings | None = None,
 ) -> pd.DataFrame:
     """The readings of these (name, content) files that a back-analysis may use: reduced, and not flagged."""
-    histories = screened(site, reduction_of(files, site, tell), tell)
+    histories = screened(site, reduction_of(files, site, tell, settings), tell)
     return frame_of(history[history.flags == 0] for history in histories)[COLUMNS]
 
 

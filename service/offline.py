@@ -6,11 +6,13 @@ from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
+from zoneinfo import ZoneInfo
 
 import typer
 
 from models.errors import InputError
 from models.times import to_utc
+from service.readings.options import file_content, tell
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from models.site import Site
+    from models.sources import Settings
     from models.statement import Statement
 
 SiteFile = Annotated[Path, typer.Argument(metavar="SITE", help="The site file.")]
@@ -27,10 +30,6 @@ At = Annotated[
         "--at", metavar="TIME", help="An ISO 8601 time; repeat it for more. By default, through the works."
     ),
 ]
-
-
-def tell(message: str) -> None:
-    print(message, file=sys.stderr)
 
 
 def tell_cautions(cautions: Iterable["Statement"]) -> None:
@@ -62,21 +61,21 @@ def open_site(path: Path) -> "Site":
     return parse_site(site_text(path), str(path))
 
 
-def open_readings(paths: Iterable[Path], site: "Site") -> "pd.DataFrame":
+def open_readings(paths: Iterable[Path], site: "Site", settings: "Settings | None" = None) -> "pd.DataFrame":
     from ingest.files import read_readings
 
-    return read_readings([(str(path), path.read_bytes()) for path in paths], site)
+    return read_readings([(str(path), file_content(path)) for path in paths], site, tell, settings)
 
 
-def time_of(option: str, written: str, site: "Site") -> datetime:
+def time_of(option: str, written: str, zone: ZoneInfo) -> datetime:
     try:
-        return to_utc(written, site.zone_info)
+        return to_utc(written, zone)
     except ValueError as error:
         raise InputError(option, str(error)) from None
 
 
 def times_of(at: list[str] | None, site: "Site") -> list[datetime]:
-    return [time_of("--at", written, site) for written in at or ()]
+    return [time_of("--at", written, site.zone_info) for written in at or ()]
 
 
 @contextmanager

@@ -1,5 +1,5 @@
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -9,15 +9,19 @@ from service.offline import (
     open_readings,
     progress_bar,
     site_text,
-    tell,
     tell_cautions,
     time_of,
     times_of,
 )
+from service.readings.options import tell, with_settings
+
+if TYPE_CHECKING:
+    from models.sources import Settings
 
 FITTED_SITE, POSTERIOR = "fitted-site.toml", "posterior.bin"
 
 
+@with_settings
 def command(
     site_file: SiteFile,
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files of readings.")],
@@ -30,6 +34,8 @@ def command(
         bool, typer.Option("--track-record", help="Refit at earlier cut-offs too.")
     ] = False,
     language: Annotated[Literal["en", "es"] | None, typer.Option(help="Of the report.")] = None,
+    *,
+    settings: "Settings",
 ) -> None:
     """Back-analyse, and write fit.json, forecast.csv and report.pdf."""
     from backanalysis.results import FORECAST_COLUMNS
@@ -40,8 +46,8 @@ def command(
 
     text = site_text(site_file)
     site = parse_site(text, str(site_file))
-    cut_off, times = time_of("--until", until, site) if until else None, times_of(at, site)
-    readings = open_readings(files, site)
+    cut_off, times = time_of("--until", until, site.zone_info) if until else None, times_of(at, site)
+    readings = open_readings(files, site, settings)
     out.mkdir(parents=True, exist_ok=True)
     with progress_bar() as progress:
         run = back_analyse(

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from models.errors import InputError
-from service.offline import tell
+from service.readings.options import tell
 
 
 def command(

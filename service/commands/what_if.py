@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from service.commands.fit import FITTED_SITE, POSTERIOR
-from service.offline import At, open_site, print_table, site_text, tell, tell_cautions, times_of
+from service.offline import At, open_site, print_table, site_text, tell_cautions, times_of
+from service.readings.options import tell
 
 if TYPE_CHECKING:
     from backanalysis.results import Crossing
@@ -39,4 +40,11 @@ def _outlook(crossing: "Crossing | None", site: "Site") -> str:
     if crossing.already_passed:
         return "already passed"
     likely = f", likely by {crossing.likely.astimezone(site.zone_info):%Y-%m-%d}" if crossing.likely else ""
-    return f"{crossing.chance:.0%} chance{likely}"
+    chance = (
+        "under 1%"
+        if crossing.chance < 0.01
+        else "over 99%"
+        if crossing.chance > 0.99
+        else f"{crossing.chance:.0%}"
+    )
+    return f"{chance} chance{likely}"
