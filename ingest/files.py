@@ -1,7 +1,7 @@
 """From files to a site's readings, with no store."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from datetime import UTC, datetime
 from itertools import chain
@@ -29,13 +29,14 @@ _LISTED = 20
 
 
 def read_readings(
-    files: Sequence[tuple[str, bytes]],
+    files: Iterable[tuple[str, bytes]],
     site: Site,
     tell: Tell = lambda _: None,
     settings: Settings | None = None,
+    source: str | None = None,
 ) -> pd.DataFrame:
     """The readings of these (name, content) files that a back-analysis may use: reduced, and not flagged."""
-    histories = screened(site, reduction_of(files, site, tell, settings), tell)
+    histories = screened(site, reduction_of(files, site, tell, settings, source), tell)
     return frame_of(history[history.flags == 0] for history in histories)[COLUMNS]
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from models.arrays import Array
-from models.flags import FLAG_WORDS
+from models.flags import FLAG_WORDS, Flag
 
 Times = NDArray[np.int64]
 """Microseconds since 1970."""
@@ -69,3 +69,14 @@ def frame_of(histories: Iterable[History]) -> pd.DataFrame:
         "flag": pd.array(FLAG_WORDS, dtype="str").take(flags.astype(np.intp)),
     }
     return pd.DataFrame(columns, copy=False)
+
+
+def thinned(history: History, buckets: int) -> History:
+    """Its two ends, and the least and the greatest of each flag in each of so many spans of time."""
+    if len(history) <= 2 * buckets:
+        return history
+    since = history.times - history.times[0]
+    groups: NDArray[np.int64] = since // (since[-1] // buckets + 1) * len(Flag) + history.flags
+    order = np.lexsort((history.values, groups))
+    edges = np.flatnonzero(np.diff(groups[order], prepend=-1, append=-1))
+    return history[np.unique([0, len(history) - 1, *order[edges[:-1]], *order[edges[1:] - 1]])]

@@ -79,13 +79,12 @@ def in_ohms(unit: str) -> bool:
 
 def role_by_unit(unit: str) -> Role | None:
     """The role that the unit leaves no doubt of."""
-    return next(
-        (r for r in (Raw.VIBRATING_WIRE, Raw.TEMPERATURE, Quantity.DISCHARGE) if suits(r, unit)), None
-    )
+    roles = (Raw.VIBRATING_WIRE, Raw.TEMPERATURE, Quantity.DISCHARGE, Quantity.PROP_LOAD)
+    return next((role for role in roles if suits(role, unit)), None)
 
 
 def is_unit(text: str) -> bool:
-    roles = (*_OWN, Raw.GAUGE_PRESSURE, Quantity.DISCHARGE)
+    roles = (*_OWN, Raw.GAUGE_PRESSURE, Quantity.DISCHARGE, Quantity.PROP_LOAD)
     return _plain(text) in ("v", "mv", "ma", "%", "volts") or any(suits(role, text) for role in roles)
 
 

@@ -23,6 +23,7 @@ _USUAL = {
     Quantity.HEAVE: (-15.0, 5.0, 0.015),
     Quantity.DISPLACEMENT_A: (-3.0, 3.0, 0.015),
     Quantity.DISPLACEMENT_B: (-3.0, 3.0, 0.015),
+    Quantity.PROP_LOAD: (-5e6, 1e8, 3e5),
     Quantity.DISCHARGE: (-5.0, 5.0, np.inf),
 }
 NEVER = 1000 * 365 * DAY

@@ -38,6 +38,7 @@ _QUANTITIES = {
     "displacement_a": r"(displacement|desplazamiento) a",
     "displacement_b": r"(displacement|desplazamiento) b",
     "discharge": r"discharge|flow( rate)?|gastos?|caudal(es)?",
+    "prop_load": r"(prop|strut) (load|force)|carga (en el |del )?(puntal|troquel)",
     "temperature": r"temperature|temperatura|temp",
     "vibrating_wire": r"frequency|frecuencia",
 }

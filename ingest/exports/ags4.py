@@ -23,6 +23,7 @@ _READINGS = {
     "DSPB": "Displacement in direction B",
     "DSPC": "Displacement in direction C",
     "FLOW": "Flow",
+    "FORC": "Force",
 }
 _TYPES = {"ID": "Unique identifier", "X": "Text", "XN": "Text or number", "DT": "Date and time"} | {
     "PA": "Abbreviation",
@@ -30,7 +31,14 @@ _TYPES = {"ID": "Unique identifier", "X": "Text", "XN": "Text or number", "DT": 
     "0DP": "Value to 0 decimal places",
     "4DP": "Value to 4 decimal places",
 }
-_UNITS = {"m": "metre", "mm": "millimetre", "l/s": "litres per second", "deg": "degree", "yyyy-mm-dd": "date"}
+_UNITS = {
+    "m": "metre",
+    "mm": "millimetre",
+    "l/s": "litres per second",
+    "kN": "kilonewton",
+    "deg": "degree",
+    "yyyy-mm-dd": "date",
+}
 
 
 def readings_ags4(site: Site, histories: Sequence[History], today: date) -> Iterator[str]:

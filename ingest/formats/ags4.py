@@ -22,6 +22,7 @@ ROLES = {
     "DSPB": "displacement_b",
     "DSPC": "heave",
     "FLOW": "discharge",
+    "FORC": "prop_load",
     "DDWN": "drawdown",
 }
 """DDWN is not in the standard's list: an export defines it, for a site with no initial water level."""

@@ -18,6 +18,7 @@ from models.flags import Flag
 from models.instruments import Instrument
 from models.reduction import Casing
 from models.site import Site
+from models.sources import Raw
 
 _MOST_CELLS = 10_000_000
 
@@ -41,7 +42,11 @@ def profiles_of(
     """From the deviations on the A and B axes, each at its depth below ground."""
     given = [values for values in axes if values is not None]
     times = np.unique(np.concatenate([values.times for values in given]))
-    depths = np.unique(np.concatenate([values.depths for values in given]))
+    own_channels = [c for c in site.channels if c.instrument == casing.name and not probe]
+    sensors = [
+        np.array([c.depth for c in own_channels if c.reads == r], float) for r in (Raw.TILT_A, Raw.TILT_B)
+    ]
+    depths = np.unique(np.concatenate([*sensors, *(values.depths for values in given)]))
     bases = baseline_rows(site, casing, times)
     if not bases or len(times) * len(depths) > _MOST_CELLS:
         lack = "its depths differ too much between surveys" if bases else "its base survey has not come"
@@ -81,7 +86,8 @@ def profiles_of(
         carried = grid, _from_bottom(known[:, -1]) + before[:, 0]
         incremental = -np.diff(cumulative, append=0.0)
         # A probe that stops short has met a blockage, and the casing below keeps its last known movement.
-        gaps = ~read & ~np.isnan(zero)[:, None] & ((_from_bottom(read) > 0) | (not probe))
+        due = ~np.isnan(zero)[:, None] & (_from_bottom(read) > 0)
+        gaps = ~read & (due if probe else np.array([np.isin(grid, axis) for axis in sensors])[:, None])
         if settings.spiral:
             bad, gaps = (np.broadcast_to(mask.any(axis=0), mask.shape) for mask in (bad, gaps))
         flags = np.select(

@@ -7,6 +7,7 @@ import typer
 from models.errors import InputError
 from service.accounts.terminal import operator
 from service.commands import Data, open_store
+from service.offline import site_text
 from service.readings.options import SourceName, file_content, with_settings
 
 if TYPE_CHECKING:
@@ -44,7 +45,7 @@ def command(
     from service.readings.imports import import_file, undo_import
     from service.sites.revisions import load_site, save_site
 
-    described = Path(site_id).read_bytes() if site_id.lower().endswith(".toml") else None
+    described = site_text(Path(site_id)) if site_id.lower().endswith(".toml") else None
     if not (files or watch or described or undo is not None):
         raise InputError("import", "there is nothing to do.", "Name a file, or give --watch or --undo.")
     if undo is not None and not reason.strip():

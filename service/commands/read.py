@@ -1,4 +1,3 @@
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -6,7 +5,8 @@ import typer
 
 from models.errors import InputError
 from models.quantities import Quantity
-from service.readings.options import SourceName, file_content, tell, with_settings
+from service.offline import open_site, print_table, tell
+from service.readings.options import SourceName, file_content, with_settings
 
 if TYPE_CHECKING:
     from models.sources import Settings
@@ -34,7 +34,6 @@ def command(
     """
     from ingest.exports.table import profiles_csv, readings_csv, stated_as
     from ingest.files import channels_as_written, reduction_of, screened
-    from models.site_file import parse_site
 
     if site is None and (source or terms or flags or profiles):
         raise InputError("--site", "--source, --as, --flags and --profiles need a site.", "Give its file.")
@@ -42,11 +41,12 @@ def command(
     if site is None:
         table = channels_as_written(contents, settings, tell)
     else:
-        described = parse_site(site.read_bytes(), str(site))
+        described = open_site(site)
         reduction = reduction_of(contents, described, tell, settings, source)
         if profiles:
             table = iter([profiles_csv(reduction.profiles(), described.zone_info)])
         else:
             histories = stated_as(described, screened(described, reduction, tell), terms)
             table = readings_csv(histories, described.zone_info, flags)
-    sys.stdout.buffer.writelines(text.encode() for text in table)
+    for text in table:
+        print_table(text)

@@ -14,9 +14,10 @@ from models.times import to_utc
 from service.accounts.record import record
 from service.errors import NotFound
 from service.readings.raw import load_channels
-from service.readings.recompute import Wiring, announce, recompute
+from service.readings.recompute import announce, recompute
 from service.readings.remembered import with_remembered
 from service.readings.store import load_histories
+from service.readings.wiring import Wiring
 from service.readings.writing import Changes
 from service.sites.revisions import lock_site
 from service.store.database import Db

@@ -16,9 +16,10 @@ from service.accounts.record import record
 from service.errors import Conflict
 from service.readings.originals import imports_of, load_import, save_original, save_report, written
 from service.readings.raw import covering, load_channels, load_raw, number_channels, remove_raw, save_raw
-from service.readings.recompute import Wiring, announce, recompute
+from service.readings.recompute import announce, recompute
 from service.readings.remembered import remember, with_remembered
 from service.readings.report import ImportReport, channel_state, flag_counts, row_ranges, sample_of
+from service.readings.wiring import Wiring
 from service.readings.writing import Changes
 from service.sites.revisions import load_site, lock_site
 from service.store.database import Db

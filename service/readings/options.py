@@ -1,7 +1,6 @@
 """What the commands that read files share: the options that settle what a file leaves open."""
 
 import inspect
-import sys
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
@@ -16,7 +15,7 @@ if TYPE_CHECKING:
 
 SourceName = Annotated[str | None, typer.Option(metavar="NAME", help="Use the settings of this source.")]
 
-_OPTIONS: dict[str, tuple[Any, str]] = {
+OPTIONS: dict[str, tuple[Any, str]] = {
     "date_order": (Literal["dmy", "mdy", "ymd"], "How to read 03/04/2026."),
     "decimal": (Literal["point", "comma"], "How to read 1,234 and 1.234."),
     "timezone": (str, "The file's clock, such as UTC-06:00, where it is not the site's."),
@@ -41,7 +40,7 @@ def with_settings(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def gathered(**arguments: Any) -> None:
-        given = {key: arguments.pop(key) for key in _OPTIONS}
+        given = {key: arguments.pop(key) for key in OPTIONS}
         command(settings=_settings(given), **arguments)
 
     own = [p for p in inspect.signature(command).parameters.values() if p.name != "settings"]
@@ -52,7 +51,7 @@ def with_settings(command: Callable[..., None]) -> Callable[..., None]:
             default=None,
             annotation=Annotated[kind | None, typer.Option(help=text)],
         )
-        for key, (kind, text) in _OPTIONS.items()
+        for key, (kind, text) in OPTIONS.items()
     ]
     vars(gathered)["__signature__"] = inspect.Signature([*own, *added])
     gathered.__annotations__ = {parameter.name: parameter.annotation for parameter in (*own, *added)}
@@ -66,10 +65,6 @@ def file_content(path: Path) -> bytes:
     check_size(str(path), path.stat().st_size)
     with path.open("rb") as file:
         return file.read(MAX_BYTES + 1) if not path.is_file() else file.read()
-
-
-def tell(message: str) -> None:
-    print(message, file=sys.stderr)
 
 
 def _settings(given: dict[str, Any]) -> "Settings":

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from service.readings.raw import ALWAYS, load_channels
-from service.readings.recompute import Wiring
 from service.readings.remembered import with_remembered
+from service.readings.wiring import Wiring
 from service.sites.revisions import load_site
 from service.store.database import Db
 

@@ -79,6 +79,20 @@ def load_raw(
     return {number: latest(ordered[number]) for number in sorted(parts)}
 
 
+def neighbouring(db: Db, numbers: Collection[int], times: Collection[int]) -> set[Window]:
+    """Spans that hold each channel's last value before each of these times, and its first from then on."""
+    query = """SELECT DISTINCT b.* FROM unnest(%s::int[]) c, unnest(%s::timestamptz[]) t, LATERAL (
+                   (SELECT last_time AS first, last_time AS last FROM raw_values
+                    WHERE channel = c AND last_time < t ORDER BY last_time DESC LIMIT 1)
+                   UNION ALL (SELECT first_time, last_time FROM raw_values
+                              WHERE channel = c AND last_time >= t AND first_time < t)
+                   UNION ALL (SELECT first_time, first_time FROM raw_values
+                              WHERE channel = c AND first_time >= t ORDER BY first_time LIMIT 1)
+               ) b"""
+    rows = db.execute(query, [list(numbers), list(map(moment, times))])
+    return {(microseconds(row["first"]), microseconds(row["last"])) for row in rows}
+
+
 def remove_raw(db: Db, import_id: int) -> dict[int, Window]:
     """The span that each channel loses."""
     query = """WITH gone AS (DELETE FROM raw_values WHERE import = %s

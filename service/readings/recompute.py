@@ -4,92 +4,25 @@ Every change goes this way (an import, an undoing, an exclusion, a new calibrati
 always what reducing and screening the whole history would give.
 """
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ingest.history import History, frame_of, microseconds, moment
-from ingest.matching import AIDS, Feed, Match, Matcher
-from ingest.raw import Channel
-from ingest.reduction.instruments import ELEVATIONS, FROM_A_BASE, Reduction
-from ingest.reduction.water import WIDEST_GAP
+from ingest.history import History, frame_of, microseconds, moment, thinned
 from ingest.screening import NEIGHBOURS, NEVER, Screen, stands_still
 from models.flags import Flag
 from models.site import Site
-from models.sources import Raw
 from service.alerts.checks import check_readings
-from service.readings.raw import ALWAYS, Window, covering, load_raw, within
+from service.readings.raw import ALWAYS, Window, covering, within
 from service.readings.store import load_histories
+from service.readings.wiring import Wiring
 from service.readings.writing import Changes, write
 from service.sites.revisions import note_changed_readings
 from service.store.database import Db
 
 _AT_ONCE = 50
-_CORRECTED = (Raw.VIBRATING_WIRE, Raw.ABSOLUTE_PRESSURE)
-
-
-class Wiring:
-    """A site's channels, each with its match."""
-
-    def __init__(self, site: Site, channels: dict[int, Channel]) -> None:
-        self.site, self.channels = site, channels
-        matcher = Matcher(site)
-        self.matches: dict[int, Match] = {number: matcher(channel) for number, channel in channels.items()}
-        self._working = {number: match for number, match in self.matches.items() if match.works}
-        self._references = {i.name: i.reference for i in site.instruments if i.reference}
-
-    def reach(self, touched: dict[int, Window]) -> dict[str, Window]:
-        """The instruments, and the span of each, whose readings depend on these spans of these channels."""
-        windows: dict[str, list[Window]] = {}
-        levelled = False
-        for number, (start, end) in touched.items():
-            match = self.matches[number]
-            levelled |= match.role is Raw.LEVEL_RUN
-            if match.works:
-                margin = WIDEST_GAP if match.role in AIDS else 0
-                names = {match.instrument} if match.instrument else self._reading(_CORRECTED)
-                if match.role in ELEVATIONS:
-                    names |= {name for name, reference in self._references.items() if reference in names}
-                for name in names:
-                    windows.setdefault(name, []).append((start - margin, end + margin))
-        everything = dict.fromkeys(self._reading(ELEVATIONS) if levelled else (), ALWAYS)
-        return {name: covering(own) for name, own in windows.items()} | everything
-
-    def from_a_base(self) -> set[str]:
-        return self._reading(FROM_A_BASE)
-
-    def needed(self, names: Collection[str]) -> list[int]:
-        """The channels on which the readings of these instruments depend."""
-        owners: set[str | None] = {*names, *(self._references[n] for n in names if n in self._references)}
-        roles = {match.role for match in self._working.values() if match.instrument in owners}
-        if not roles.isdisjoint(_CORRECTED):
-            owners.add(None)
-        return [
-            number
-            for number, match in self.matches.items()
-            if (
-                Raw.LEVEL_RUN in roles
-                if match.role is Raw.LEVEL_RUN
-                else match.works and match.instrument in owners
-            )
-        ]
-
-    def reduction(
-        self, db: Db, names: Collection[str], window: Window, note: Callable[[str], None]
-    ) -> Reduction:
-        wide = window[0] - WIDEST_GAP, window[1] + WIDEST_GAP
-        numbers = self.needed(names)
-        aids = [number for number in numbers if self.matches[number].role in AIDS]
-        raw = load_raw(db, self.channels, set(numbers) - set(aids), window)
-        raw |= load_raw(db, self.channels, aids, wide) if aids else {}
-        return Reduction(
-            self.site, [Feed(self.matches[number], values) for number, values in raw.items()], note
-        )
-
-    def _reading(self, roles: Collection[object]) -> set[str]:
-        return {m.instrument for m in self._working.values() if m.instrument and m.role in roles}
 
 
 def recompute(
@@ -97,11 +30,13 @@ def recompute(
 ) -> Changes:
     """The caller holds the site's lock, and passes the result to `announce`."""
     site, changes = wiring.site, Changes()
-    whole = wiring.from_a_base() | {name for name, window in windows.items() if window == ALWAYS}
-    for names in (sorted(windows.keys() & whole), sorted(windows.keys() - whole)):
+    windows = wiring.widened(windows)
+    whole = {name for name, window in windows.items() if window == ALWAYS}
+    for names in (sorted(whole), sorted(windows.keys() - whole)):
         for batch in (names[start : start + _AT_ONCE] for start in range(0, len(names), _AT_ONCE)):
-            window = ALWAYS if batch[0] in whole else covering(windows[name] for name in batch)
-            fresh = list(wiring.reduction(db, batch, window, note).histories(batch))
+            window = covering(windows[name] for name in batch)
+            histories = wiring.reduction(db, batch, window, note).histories(batch)
+            fresh = [history[within(history.times, window)] for history in histories]
             write(db, site.id, list(_screened(db, site, batch, window, fresh)), changes)
     return changes
 
@@ -109,7 +44,9 @@ def recompute(
 def announce(db: Db, site: Site, changes: Changes) -> None:
     """Holds the changed readings against the triggers, and tells the pages and the refitting schedule."""
     if changes and site.triggers:
-        check_readings(db, site, frame_of(h[h.flags != Flag.EXCLUDED] for h in changes.readings))
+        # The check reads the span back from the store, so the ends and the extremes tell it all it needs.
+        outlines = (thinned(history[history.flags != Flag.EXCLUDED], 50) for history in changes.readings)
+        check_readings(db, site, frame_of(outlines))
     if changes:
         note_changed_readings(db, site.id)
 

@@ -11,7 +11,8 @@ from models.terms import linear_terms
 from models.triggers import matching
 from service.accounts.record import record
 from service.readings.raw import ALWAYS, Window, load_channels
-from service.readings.recompute import Wiring, announce, recompute
+from service.readings.recompute import announce, recompute
+from service.readings.wiring import Wiring
 from service.readings.writing import Changes
 from service.store.database import Db
 

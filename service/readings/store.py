@@ -9,9 +9,8 @@ from typing import Any, LiteralString
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from ingest.history import History, frame_of
+from ingest.history import History, frame_of, thinned
 from models.flags import Flag
 from models.readings import COLUMNS
 from service.store.database import Db
@@ -87,8 +86,8 @@ def latest_readings(db: Db, site_id: str, **selection: Any) -> pd.DataFrame:
 
 
 def thinned_readings(db: Db, site_id: str, buckets: int = 1000, **selection: Any) -> pd.DataFrame:
-    """For a chart: the ends of each series, and the least and greatest of each flag in each span of time."""
-    return frame_of(_thinned(history, buckets) for history in load_histories(db, site_id, **selection))
+    """For a chart: few enough to draw, with every peak and every kind of flag."""
+    return frame_of(thinned(history, buckets) for history in load_histories(db, site_id, **selection))
 
 
 def survey_times(db: Db, site_id: str, instrument: str) -> list[datetime]:
@@ -102,13 +101,3 @@ def _unpacked(row: dict[str, Any]) -> History:
     packed = packed[np.argsort(packed["time"], kind="stable")]
     times, values, flags = packed["time"] + EPOCH, packed["value"].astype(float), packed["flag"].astype("u1")
     return History(row["instrument"], row["quantity"], row["depth"], times, values, flags)
-
-
-def _thinned(history: History, buckets: int) -> History:
-    if len(history) <= 2 * buckets:
-        return history
-    since = history.times - history.times[0]
-    groups: NDArray[np.int64] = since // (since[-1] // buckets + 1) * len(Flag) + history.flags
-    order = np.lexsort((history.values, groups))
-    edges = np.flatnonzero(np.diff(groups[order], prepend=-1, append=-1))
-    return history[np.unique([0, len(history) - 1, *order[edges[:-1]], *order[edges[1:] - 1]])]

@@ -49,6 +49,7 @@ CREATE TABLE raw_values (
     PRIMARY KEY (import, channel, first_time)
 );
 ALTER TABLE raw_values ALTER times SET STORAGE EXTERNAL, ALTER "values" SET STORAGE EXTERNAL;
+CREATE INDEX ON raw_values (channel, first_time);
 CREATE INDEX ON raw_values (channel, last_time);
 
 -- Sources and channel mappings that were set through the service: entries of [[sources]] and [[channels]].

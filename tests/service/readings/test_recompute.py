@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from service.readings.store import latest_readings, thinned_readings
-from tests.ingest.samples import column, reduced, table
+from tests.ingest.samples import column, reduced, table, toa5
 
 
 def history(seed):
@@ -35,6 +35,26 @@ def test_pieces_in_any_order_with_a_correction_and_its_undoing(pit, seed):
     )
     pit.call("POST", f"/imports/{number}/undo", json={"reason": "test"})
     assert column(pit.rows(flags=True), "flag") == whole
+
+
+def test_a_chain_that_comes_scan_by_scan_and_out_of_order(pit):
+    more = """channels = [{name = "S1", instrument = "I-1", reads = "tilt_a", depth = 2, length = 3},
+                          {name = "S2", instrument = "I-1", reads = "tilt_a", depth = 5, length = 2}]
+              baselines = [{instrument = "I-1", time = 2025-02-01, carry = true}]"""
+    pit.revise(more)
+    rng, sensors = np.random.default_rng(1), {"S1": "mm/m", "S2": "mm/m"}
+    scans = [(f"2025-{m:02}-15 00:00:00", m, '"NAN"' if m in (1, 7, 8) else m * m / 10) for m in range(1, 13)]
+    for i in rng.permutation(12):
+        pit.post(toa5(sensors, [scans[i]]))
+    whole = reduced(toa5(sensors, scans), more)
+    assert (pit.values(), column(pit.rows(flags=True), "flag")) == (column(whole), column(whole, "flag"))
+
+
+def test_a_breach_in_the_middle_of_a_long_file_raises_its_alert(pit):
+    pit.revise('triggers = [{name = "a", instruments = "*", quantity = "drawdown", above = {red = "5 m"}}]')
+    rows = history(1)
+    pit.post(table(*rows[:300], rows[300].replace("1.500", "6"), *rows[301:]))
+    assert [alert["value"] for alert in pit.call("GET", "/alerts")] == [6]
 
 
 def test_a_work_that_is_logged_later_explains_a_spike(pit):
