@@ -1,6 +1,6 @@
 """The rate at which logger files go in over HTTP, reduced, screened and checked, against a bare COPY.
 
-python -m benchmarks.importing [--files 5] [--scans 4000]
+python -m benchmarks.importing [--files 5] [--scans 4000] [--large 100]
 """
 
 import argparse
@@ -35,7 +35,7 @@ def bare_copy(store: Store, first: int, count: int) -> float:
     return time.perf_counter() - started
 
 
-def compare(store: Store, client: httpx.Client, files: int, count: int) -> None:
+def compare(store: Store, client: httpx.Client, files: int, count: int, large: int) -> None:
     def post(first: int, count: int) -> float:
         content, started = "".join(islice(logger_lines(first), count + 1)), time.perf_counter()
         assert client.post("/load/readings", content=content).json()["new"] == count * len(PIEZOMETERS)
@@ -50,12 +50,16 @@ def compare(store: Store, client: httpx.Client, files: int, count: int) -> None:
     )
     singles = sorted(post(files * count + i, 1) for i in range(21))
     print(f"One more scan of {len(PIEZOMETERS)} instruments: {1000 * singles[10]:.0f} ms (median)")
+    if large:
+        rows = large * 10**6 // len(next(islice(logger_lines(), 1, None)))
+        print(f"One file of {large} MB: {rows * len(PIEZOMETERS):,} readings in {post(10**6, rows):.0f} s")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--files", type=int, default=5)
     parser.add_argument("--scans", type=int, default=4000)
+    parser.add_argument("--large", type=int, default=0, metavar="MB", help="then send one file of this size")
     options = parser.parse_args()
     os.environ.pop("PLOMADA_DATABASE_URL", None)
     with tempfile.TemporaryDirectory() as folder, open_store(Path(folder, "data")) as store:
@@ -71,7 +75,9 @@ def main() -> None:
                     time.sleep(0.2)
                 address = f"{serving[1].rstrip('/')}/api/v1/sites"
                 with httpx.Client(base_url=address, headers=headers, timeout=600, trust_env=False) as client:
-                    compare(store, client, options.files, options.scans)
+                    compare(store, client, options.files, options.scans, options.large)
+                peak = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{service.pid}/status").read_text())
+                print(f"Peak memory of the service: {int(peak[1]) * 1024 / 1e6:.0f} MB")
             finally:
                 service.terminate()
 

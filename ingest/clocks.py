@@ -18,7 +18,9 @@ def in_utc(file: File, channels: list[Values], zone: tzinfo) -> list[Values]:
     converted: list[Values] = []
     for i, values in enumerate(channels):
         # The columns of one table share their times, and should go on sharing that memory.
-        shared = i and _same_memory(values.times, channels[i - 1].times)
+        shared = i and all(
+            np.array_equal(getattr(values, k), getattr(channels[i - 1], k)) for k in ("times", "offsets")
+        )
         times = converted[-1].times if shared else _utc(file, values, zone)
         converted.append(replace(values, times=times))
     return converted
@@ -35,10 +37,6 @@ def either_utc(clock: Times, zone: tzinfo) -> tuple[Times, Times]:
         for summer in (True, False)
     )
     return np.minimum(one, other), np.maximum(one, other)
-
-
-def _same_memory(one: Times, other: Times) -> bool:
-    return one.shape == other.shape and one.strides == other.strides and one.ctypes.data == other.ctypes.data
 
 
 def _utc(file: File, values: Values, zone: tzinfo) -> Times:

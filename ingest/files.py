@@ -33,10 +33,9 @@ def read_readings(
     site: Site,
     tell: Tell = lambda _: None,
     settings: Settings | None = None,
-    source: str | None = None,
 ) -> pd.DataFrame:
     """The readings of these (name, content) files that a back-analysis may use: reduced, and not flagged."""
-    histories = screened(site, reduction_of(files, site, tell, settings, source), tell)
+    histories = screened(site, reduction_of(files, site, tell, settings), tell)
     return frame_of(history[history.flags == 0] for history in histories)[COLUMNS]
 
 

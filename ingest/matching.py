@@ -53,7 +53,9 @@ class Feed:
 
 
 def loosely(name: str) -> str:
-    """One spelling for PZ-01, pz 1, PZ1 and PZ-O1, but not for PZ-1-1 and PZ-11."""
+    """One spelling for PZ-01, pz 1, PZ1 and PZ-O1, but not for PZ-1-1 and PZ-11, nor PZ-1' and PZ-1."""
+    if re.search(r"[^\w\s./–-]", name):
+        return name.casefold()
     words = re.sub(r"(?<![a-z])o(?=\d)|(?<=\d)o(?![a-z])", "0", fold(name))
     return re.sub(r" (?!\d)|(?<!\d) ", "", re.sub(r"(?<!\d)0+(?=\d)", "", words)) or name
 
@@ -142,9 +144,7 @@ class Matcher:
             if channel.quantity:
                 near = suggest(channel.quantity, list(Quantity))
                 hint = (
-                    near
-                    if near.startswith("Did")
-                    else "Name a quantity, or map the channel with what it reads."
+                    near if near.startswith("Did") else "Set quantity, or map the channel with what it reads."
                 )
                 return f'"{channel.quantity}" does not say what was read. {hint}'
             return 'nothing says what was read. Set quantity = "dip", "drawdown", "settlement" or the like.'

@@ -113,5 +113,5 @@ def equal(one: Array, other: Array) -> NDArray[np.bool_]:
 
 
 def _take(column: NDArray[Any], rows: Any, count: int) -> NDArray[Any]:
-    constant = len(column) > 0 and column.strides == (0,)
-    return np.broadcast_to(column[0], (count,)) if constant else column[rows]
+    constant = column.strides == (0,) and count <= len(column)
+    return column[:count] if constant else column[rows]

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterable
+from datetime import datetime
 from typing import Any
 
 from ingest.cells.columns import Layout, read_columns
 from ingest.cells.rows import Row
 from ingest.cells.words import unguarded
 from ingest.file import File
+from ingest.history import moment
 from ingest.raw import Channel, Values
 from ingest.raw_units import suits
 from models.errors import shorten
@@ -34,7 +36,14 @@ def read_logged(
             channel = Channel(logger, f"{name} (column {place + 1})", unit, "", serial)
         channels[place] = channel
     headings = {place: column[0] for place, column in columns.items()}
-    return read_columns(file, rows, Layout(values=headings, channel=lambda at, _: channels[at], **layout))
+    found = read_columns(file, rows, Layout(values=headings, channel=lambda at, _: channels[at], **layout))
+    if found and file.zone and not (file.stated_zone or file.settings.timezone):
+        year = moment(found[0].times[0]).year
+        if file.zone.utcoffset(datetime(year, 1, 1)) != file.zone.utcoffset(datetime(year, 7, 1)):
+            file.note(
+                "Its clock was taken to follow daylight saving. If the logger's does not, set timezone."
+            )
+    return found
 
 
 def state_zone(file: File, written: str) -> None:

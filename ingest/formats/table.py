@@ -35,6 +35,10 @@ def read_table(
     state_offset(file, " ".join(names[i] for i in (date, kinds.get("hour", date))))
     if "value" in kinds:
         columns = {kinds["value"]: replace(read_heading(names[kinds["value"]]), name="")}
+        if not kinds.keys() & {"quantity", "unit"}:
+            columns |= {
+                i: own for i, own in enumerate(map(read_heading, names)) if own.quantity and not own.name
+            }
     else:
         spare = {
             date,
@@ -75,7 +79,7 @@ def read_table(
         writer="person",
         shortest=max(date, kinds.get("value", 0)) + 1,
     )
-    file.every_row_counts = "value" in kinds
+    file.every_row_counts = list(columns) == [kinds.get("value")]
     return read_columns(file, _body(file, rows, names, date, list(columns)), layout)
 
 
@@ -91,7 +95,7 @@ def sheet_channel(
         instrument, said = unguarded(labels["instrument"]), heading.name
     elif not heading.name:
         instrument, said = settings.instrument or titles.instrument or file.sheet, ""
-    elif sole and (settings.instrument or titles.instrument):
+    elif sole and (settings.instrument or (titles.instrument and not re.search(r"\d", heading.name))):
         instrument, said = settings.instrument or titles.instrument, heading.name
     else:
         instrument, said = heading.name, ""
@@ -99,7 +103,8 @@ def sheet_channel(
     reads = quantity_named(written)
     if not reads and not labels.get("quantity"):
         reads = (settings.quantity or titles.quantity) if sole or not said else ""
-    unit = unguarded(labels.get("unit", "")) or heading.unit or titles.unit or settings.unit or ""
+    titled = titles.unit if titles.quantity in ("", reads) or reads == settings.quantity else ""
+    unit = unguarded(labels.get("unit", "")) or heading.unit or titled or settings.unit or ""
     return Channel(instrument, written if said or not reads else reads, usual_spelling(unit), reads)
 
 

@@ -69,6 +69,13 @@ def test_in_situ_times_follow_the_elapsed_seconds_across_daylight_saving():
     assert column(rows, "time") == ["2026-03-14T08:00:00", "2026-03-14T09:00:00"]
 
 
+def test_a_logger_that_states_no_zone_is_said_to_follow_daylight_saving_where_there_is_any():
+    for year, said in (("2021", True), ("2026", False)):
+        notes = []
+        reduced(SAMPLES["lev"][0].replace("2026", year), notes=notes, quantity="gauge_pressure")
+        assert any("daylight saving" in note for note in notes) == said
+
+
 def test_a_survey_in_feet_gives_the_published_deviation():
     """L = 24 in, 359 and −339, K = 20,000: 0.4188 in."""
     sheet = "Depth (ft),A0,A180\n2,359,-339\n4,10,10\n"

@@ -179,6 +179,17 @@ def test_a_last_number_with_no_line_break_is_taken_only_if_it_is_as_long_as_the_
     assert column(reduced(text + "0")) == column(reduced(text + "\n")) == [1.25, 1.5]
 
 
+def test_a_title_does_not_lend_its_unit_or_its_name_to_a_column_that_has_another():
+    with pytest.raises(InputError, match="no unit"):
+        reduced("Elevaciones en m\nFecha,BS-1 asentamiento\n2026-03-04,12\n")
+    rows = reduced("Pozo: W-1\nFecha,PZ-1 (m)\n2026-03-04,12\n", quantity="dip")
+    assert column(rows, "instrument") == ["PZ-1"]
+
+
+def test_a_primed_name_is_another_instrument():
+    assert column(reduced("date,PZ-1' dip (m),PZ-1 dip (m)\n2026-03-04,9,5\n")) == [3]
+
+
 def test_an_unknown_instrument_is_reported_and_the_rest_are_read():
     notes = []
     assert reduced(CLEAN + "2026-03-20,PX-1,drawdown,,1,m\n", notes=notes) == reduced(CLEAN)

@@ -44,6 +44,11 @@ def test_a_thermistor_of_3000_ohms_is_at_25_degrees_and_the_barometer_is_taken_o
     )
 
 
+def test_a_readout_written_by_hand_has_its_temperature_beside_it():
+    text = "Fecha,Piezómetro,Lectura (digits),Temp (°C)\n2026-03-14,PZ-2,9082,25\n"
+    assert pressures(text, LINEAR + "G = -0.1\nK = 1\nT0 = 5") == pytest.approx([20])
+
+
 def test_a_wire_with_no_temperature_still_reads_and_is_flagged():
     rows = reduced(toa5({"VW": "digits"}, [(TIME, 6749)]), LINEAR + "G = -0.1795\nK = 1\nT0 = 5")
     assert column(rows, "flag") == ["incomplete"]
