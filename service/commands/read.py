@@ -5,8 +5,8 @@ import typer
 
 from models.errors import InputError
 from models.quantities import Quantity
-from service.offline import open_site, print_table, tell
-from service.readings.options import SourceName, file_content, with_settings
+from service.offline import open_site, print_table
+from service.readings.options import SourceName, file_content, tell, with_settings
 
 if TYPE_CHECKING:
     from models.sources import Settings

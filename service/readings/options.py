@@ -1,6 +1,7 @@
 """What the commands that read files share: the options that settle what a file leaves open."""
 
 import inspect
+import sys
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
@@ -65,6 +66,10 @@ def file_content(path: Path) -> bytes:
     check_size(str(path), path.stat().st_size)
     with path.open("rb") as file:
         return file.read(MAX_BYTES + 1) if not path.is_file() else file.read()
+
+
+def tell(message: str) -> None:
+    print(message, file=sys.stderr)
 
 
 def _settings(given: dict[str, Any]) -> "Settings":
