@@ -63,7 +63,7 @@ class Table:
     columns: Sequence[str]
     rows: Sequence[Sequence[Cell]]
     wide: int = 0
-    """The column that takes the room to spare."""
+    """The column that takes the room to spare, where none has long text."""
     kind: Literal["table"] = "table"
 
     @property

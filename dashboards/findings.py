@@ -102,12 +102,17 @@ def headline(summary: Summary, w: Wording) -> list[Block]:
 
 def crossings_table(site: Site, crossings: list[Crossing], w: Wording) -> Table:
     soon = coming(crossings)
+    reds = {(trigger.name, limit.level) for trigger in site.triggers for limit in trigger.levels if limit.red}
     rest = sorted((c for c in crossings if c not in soon), key=lambda c: (not c.already_passed, -c.chance))
     rows = []
     for c in [*soon, *rest]:
         limit, unit = limit_of(site, c, w)
         odds = Cell(chance(c.chance), c.chance, "amber" if c.likely else "")
-        odds = Cell(w("already passed"), tone="red") if c.already_passed else odds
+        odds = (
+            Cell(w("already passed"), tone="red" if (c.trigger, c.level) in reds else "amber")
+            if c.already_passed
+            else odds
+        )
         dates = [moment_cell(None if c.already_passed else time, w) for time in (c.earliest, c.likely)]
         names = [Cell(c.instrument), Cell(c.trigger), Cell(w.term(c.level))]
         rows.append([*names, number_cell(limit, 4), Cell(unit), odds, *dates])
@@ -224,11 +229,24 @@ def settlement(summary: Summary, w: Wording) -> list[Block]:
             Cell(w.statement(check.note)),
         ]
         for check in summary.settlement
+        if check.final is not None
+    ]
+    reasons: dict[str, dict[str, None]] = {}
+    for check in summary.settlement:
+        if check.final is None:
+            reasons.setdefault(w.statement(check.note), {})[check.instrument] = None
+    lacking = [
+        w("No estimate for {names}. {why}", names=", ".join(names), why=why) for why, names in reasons.items()
     ]
     unit = w.unit(Quantity.SETTLEMENT)
     columns = [w("Instrument"), w("Method"), f"{w('Latest')} ({unit})", f"{w('Final')} ({unit})", w("Note")]
     note = w("Final settlement from the readings alone, with no ground model.")
-    return section(w("Settlement checks"), Table(w("Settlement checks"), columns, rows, wide=4), note=note)
+    return section(
+        w("Settlement checks"),
+        Table(w("Settlement checks"), columns, rows, wide=4),
+        Bullets(lacking),
+        note=note,
+    )
 
 
 def cautions(summary: Summary, w: Wording) -> list[Block]:

@@ -74,7 +74,7 @@ def _set_axes(axes: Axes, x: Axis, y: Axis, w: Wording, width: float) -> None:
     if x.scale == "log":
         axes.set_xscale("log")
     axes.set(xlim=(x.start, x.end), ylim=(y.start, y.end))
-    for drawn, axis, count in ((axes.xaxis, x, max(3, int(width * 1.3))), (axes.yaxis, y, 5)):
+    for drawn, axis, count in ((axes.xaxis, x, max(3, int(width * 1.3))), (axes.yaxis, y, 7)):
         places, labels = _ticks(axis, w, count)
         drawn.set_ticks(places, labels)
         drawn.set_minor_locator(NullLocator())

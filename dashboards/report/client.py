@@ -20,7 +20,7 @@ from dashboards.blocks import (
     number_cell,
     section,
 )
-from dashboards.charts.history import time_axis
+from dashboards.charts.history import history_chart, time_axis
 from dashboards.charts.marks import Mark, clock
 from dashboards.charts.plan import Overlay, plan_chart
 from dashboards.overlay import amounts_of, stopped_wells, values_of, vectors_of
@@ -29,13 +29,22 @@ from dashboards.report.basis import assumptions, to_repeat
 from dashboards.report.instruments import against_predictions
 from dashboards.report.pdf import to_pdf
 from dashboards.report.workbook import frame_table, to_workbook
-from dashboards.series import Series, depth_in_words, split_by_instrument, standing, worst_depth
+from dashboards.series import (
+    Series,
+    depth_in_words,
+    shown_quantities,
+    split_by_instrument,
+    standing,
+    worst_depth,
+)
 from dashboards.status import Notice, Status, alerts_table, grouped, listed
 from dashboards.wording import Wording
 from models.quantities import Quantity
 from models.readings import KEY
 from models.site import Site
 
+_ROOM_FOR_CHARTS = 19
+"""The first page holds two charts under this many sentences."""
 MOST_ROWS = 100_000
 """Of readings, and of forecast, in a workbook."""
 
@@ -73,12 +82,18 @@ def client_report(period: Period, w: Wording) -> tuple[bytes, bytes, list[str]]:
     told = _conclusions(period, all_series, w)
     works = [k for k in site.works if k.begins <= now and (k.finishes is None or k.finishes >= period.start)]
     span = time_axis(site, w, None, clock(period.design["time"], w.zone), clock([now], w.zone))
+    pressing = [history_chart(one, shown_quantities(one)[0], w, now=now) for one in all_series[:2]]
     blocks: list[Block] = [
         Paragraph(status.headline(w), status.tone),
         Facts(_figures(period, w), large=True),
         Heading(w("Conclusions")),
         Bullets(told),
         *section(w("What to do"), Bullets(_responses(status, w))),
+        *(
+            [Charts(pressing)]
+            if pressing and len(told) + len(grouped(status.alerts)) <= _ROOM_FOR_CHARTS
+            else []
+        ),
         Heading(w("Works in the period"), new_page=True),
         works_table(works, now, w) if works else Paragraph(w("No work was under way.")),
         *([Charts([works_chart(site, span, now, w)], 1)] if site.works else []),
@@ -122,7 +137,21 @@ def _figures(period: Period, w: Wording) -> list[tuple[str, str]]:
 
 def _conclusions(period: Period, all_series: list[Series], w: Wording) -> list[str]:
     status, by_name = period.status, {series.name: series for series in all_series}
-    told = []
+    passed = [
+        same
+        for same in grouped(status.alerts)
+        if same[0].kind not in ("forecast", "softer", "overdue", "unchecked")
+    ]
+    told = [
+        w(
+            "The {level} limit of {trigger} has been passed at {names}, first on {date}.",
+            level=w.term(same[0].level),
+            trigger=same[0].trigger,
+            names=listed(sorted(alert.subject for alert in same), w, 6),
+            date=w.date(min(alert.time for alert in same)),
+        )
+        for same in passed[:5]
+    ]
     for base in (Quantity.HEAVE, Quantity.DRAWDOWN, Quantity.DISPLACEMENT_A):
         latest = {n: v for n, v in values_of(status.latest, base).items() if n in by_name}
         own = {i.name: latest[i.name] for i in status.site.instruments if i.name in latest}
@@ -182,7 +211,9 @@ def _largest(series: Series, quantity: Quantity, w: Wording) -> str:
 
 def _responses(status: Status, w: Wording) -> list[str]:
     """What the open alerts ask for, once for each trigger and level."""
-    asked = [(listed([alert.subject for alert in same], w, 6), same[0]) for same in grouped(status.alerts)]
+    asked = [
+        (listed(sorted(alert.subject for alert in same), w, 6), same[0]) for same in grouped(status.alerts)
+    ]
     return [f"{names} ({one.trigger}, {w.term(one.level)}): {one.response}" for names, one in asked]
 
 

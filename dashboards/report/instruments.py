@@ -1,5 +1,6 @@
 """The part of a report that holds readings against predictions."""
 
+from dataclasses import replace
 from datetime import timedelta
 
 from dashboards.blocks import Block, Cell, Charts, Table, moment_cell, section, value_cell
@@ -62,7 +63,9 @@ def against_predictions(all_series: list[Series], w: Wording) -> list[Block]:
     if len(wanted) > _MOST_HISTORIES or len(casings) > _MOST_PROFILES:
         fewer = w("Only the instruments that most need attention are drawn. The table lists them all.")
     histories = Charts([_history(series, quantity, w) for series, quantity in wanted[:_MOST_HISTORIES]])
-    profiles = Charts([profile_chart(series, q, w) for series, q in casings[:_MOST_PROFILES]], 3)
+    profiles = Charts(
+        [replace(profile_chart(one, q, w), aspect=1.8) for one, q in casings[:_MOST_PROFILES]], 4
+    )
     return [
         *section(w("Readings against predictions"), latest_table(all_series, w), note=note),
         *section(w("Readings and forecasts"), histories, note=fewer),

@@ -18,6 +18,8 @@ from models.site import Site
 _TEXT_WIDTH = 6.95
 """Inches, as report.typ sets the page."""
 _MOST_ROWS = 600
+_LONG = 30
+"""Columns with more letters than this in a cell share the room that the others leave."""
 
 
 def to_pdf(site: Site, title: str, subtitle: str, blocks: list[Block], w: Wording) -> bytes:
@@ -49,12 +51,13 @@ def _as_data(block: Block, w: Wording) -> dict[str, Any]:
         pictures = [{"title": chart.title, "svg": draw(chart, w, width).decode()} for chart in block.charts]
         return {"kind": "charts", "across": block.across, "charts": pictures, "legend": legend(block.charts)}
     if isinstance(block, Table):
+        long = sorted({i for row in block.rows for i, cell in enumerate(row) if len(cell.text) > _LONG})
         left_out = len(block.rows) - _MOST_ROWS
         return {
             "kind": "table",
             "columns": block.columns,
             "numeric": block.numeric,
-            "wide": block.wide,
+            "wide": long or [block.wide],
             "rows": [[(cell.text, cell.tone) for cell in row] for row in block.rows[:_MOST_ROWS]],
             "more": w("{count} more rows are not printed.", count=left_out) if left_out > 0 else "",
         }

@@ -30,10 +30,10 @@
 #let show-table(it) = {
   set text(7.2pt)
   table(
-    columns: range(it.columns.len()).map(i => if i == it.wide { 1fr } else { auto }),
+    columns: range(it.columns.len()).map(i => if i in it.wide { 1fr } else { auto }),
     align: (x, y) => (if it.numeric.at(x) { right } else { left }) + (if y == 0 { bottom } else { top }),
     stroke: (_, y) => (bottom: if y == 0 { 0.6pt + ink } else { 0.4pt + rule }),
-    inset: (x, _) => (left: if x == 0 { 2pt } else if it.columns.len() < 8 { 13pt } else { 6pt }, right: 2pt, y: 3.4pt),
+    inset: (x, _) => (left: if x == 0 { 2pt } else if it.columns.len() < 8 and it.wide.len() == 1 { 13pt } else { 6pt }, right: 2pt, y: 3.4pt),
     table.header(..it.columns.map(name => text(6.8pt, grey, weight: "bold", name))),
     ..it.rows.map(row => row.map(cell)).flatten(),
   )
@@ -57,7 +57,7 @@
     columns: (1fr,) * it.across,
     row-gutter: 5pt,
     ..it.charts.map(chart => block(breakable: false, {
-      pad(left: if it.across > 2 { 4pt } else { 0.52in }, text(7pt, weight: "bold", chart.title))
+      pad(left: if it.across > 2 { 4pt } else { 0.52in }, text(if it.across > 3 { 6.2pt } else { 7pt }, weight: "bold", chart.title))
       v(2pt, weak: true)
       image(bytes(chart.svg), format: "svg", width: 100%, alt: chart.title)
     })),
@@ -81,7 +81,8 @@
     ..it.pairs.map(((name, value)) => [#text(7pt, grey, name) \ #text(10.5pt, weight: "bold", value)]),
   )
 } else {
-  grid(columns: (auto, 1fr), gutter: 7pt, ..it.pairs.map(((name, value)) => (text(grey, name), value)).flatten())
+  let cells = it.pairs.map(((name, value)) => (text(grey, name), value)).flatten()
+  block(breakable: false, grid(columns: (auto, 1fr), gutter: 7pt, ..cells))
 }
 
 #text(9pt, blue, weight: "bold", tracking: 0.4pt, upper(report.title))

@@ -54,7 +54,7 @@ def curves_of(run: Run) -> tuple[pd.DataFrame, pd.DataFrame]:
     if run.residuals.empty:
         return run.forecast, run.forecast
     design = pd.concat([run.forecast[[*KEY, "design"]], run.residuals[[*KEY, "design"]]]).drop_duplicates(KEY)
-    if run.forecast["time"].nunique() >= 20 and not run.summary.plain:
+    if run.forecast["time"].nunique() >= 20:
         return run.forecast, run.forecast
     return design, pd.concat([run.forecast, run.residuals[[*KEY, "model"]]], ignore_index=True)
 

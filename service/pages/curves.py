@@ -61,10 +61,8 @@ def load_basis(db: Db, stored: StoredSite, run: StoredRun | None = None) -> Basi
         usable_readings(db, site.id, instruments=metered, quantity=Quantity.DISCHARGE) if metered else None
     )
     forecast = _forecast(db, run) if run else readings_frame()[KEY].assign(median=0.0)
-    known = [frame["time"].max() for frame in (latest_readings(db, site.id), forecast) if len(frame)]
-    return Basis(
-        stored.text, "" if flows is None else digest(flows), _horizon(site, known), site, flows, run, forecast
-    )
+    horizon = _horizon(site, latest_readings(db, site.id), forecast)
+    return Basis(stored.text, "" if flows is None else digest(flows), horizon, site, flows, run, forecast)
 
 
 def _forecast(db: Db, run: StoredRun) -> pd.DataFrame:
@@ -76,14 +74,14 @@ def _forecast(db: Db, run: StoredRun) -> pd.DataFrame:
     return forecast
 
 
-def _horizon(site: Site, known: list[datetime]) -> datetime | None:
-    if site.start is None:
+def _horizon(site: Site, latest: pd.DataFrame, forecast: pd.DataFrame) -> datetime | None:
+    if (start := site.start) is None:
         return None
-    planned = 1.2 * (max(work.finishes or work.begins for work in site.works) - site.start).total_seconds()
-    needed = (max([site.start, *known]) - site.start).total_seconds()
+    planned = 1.2 * (max(work.finishes or work.begins for work in site.works) - start).total_seconds()
+    read, ahead = ((f["time"].max() - start).total_seconds() if len(f) else 0 for f in (latest, forecast))
     # In steps of 9 %, so that a new reading seldom calls for new curves.
-    stepped = 2 ** (math.ceil(8 * math.log2(needed)) / 8) if needed > planned else planned
-    return site.start + timedelta(seconds=stepped or 30 * DAY)
+    stepped = 2 ** (math.ceil(8 * math.log2(read)) / 8) if read > max(planned, ahead) else max(planned, ahead)
+    return start + timedelta(seconds=stepped or 30 * DAY)
 
 
 @lru_cache(maxsize=8)

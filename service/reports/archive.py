@@ -72,7 +72,7 @@ def request_report(
     ).fetchone()
     if row is None:
         return None
-    defer(db, "reports.make", queue="analysis", site_id=stored.id, number=row["id"])
+    defer(db, "reports.make", site_id=stored.id, number=row["id"])
     publish(db, stored.id, "report", report=row["id"])
     return load_report(db, stored.id, row["id"])
 

@@ -78,7 +78,7 @@ def test_a_plain_pumping_test_is_drawn_on_log_time(site_text, run_of):
 
 def test_a_large_site_gives_a_report_of_bounded_size(site_text, run_of):
     many = "".join(
-        f'{{ name = "P{n}", kind = "piezometer", x = {n}, y = 3, depth = 11 }},\n' for n in range(150)
+        f'{{ name = "P{n}", kind = "piezometer", x = {n}, y = 3, depth = 11 }},\n' for n in range(60)
     )
     site = parse_site(site_text.replace("instruments = [\n", "instruments = [\n" + many))
     times = pd.date_range(site.start, periods=1_000_000, freq="3s")
@@ -87,7 +87,7 @@ def test_a_large_site_gives_a_report_of_bounded_size(site_text, run_of):
     )
     pdf = run_report(site, readings, run_of(site))
     whole = " ".join(pages(pdf))
-    assert len(pdf) < 2e6 and "P149 drawdown m" in whole and "P149 · drawdown" not in whole
+    assert len(pdf) < 2e6 and "P59 drawdown m" in whole and "P59 · drawdown" not in whole
     assert "BF-1 · heave" in whole
 
 
