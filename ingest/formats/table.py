@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from ingest.cells.columns import Layout, read_columns
+from ingest.cells.dates import is_date
 from ingest.cells.numbers import is_value
 from ingest.cells.rows import Row, cell, trimmed
 from ingest.cells.words import (
@@ -40,15 +41,11 @@ def read_table(
                 i: own for i, own in enumerate(map(read_heading, names)) if own.quantity and not own.name
             }
     else:
-        spare = {
-            date,
-            *kinds.values(),
-            *(i for i, name in enumerate(names) if column_kind(name) in ("remark", "name", "day")),
-        }
-        columns = {i: read_heading(name) for i, name in enumerate(names) if i not in spare and name}
+        others = {i: name for i, name in enumerate(names) if name and i not in (date, *kinds.values())}
+        columns = {i: read_heading(name) for i, name in others.items() if column_kind(name) in ("", "depth")}
     if not columns:
         remedy = "Head the table time,instrument,quantity,depth,value,unit."
-        raise file.error(line, "no column holds values.", remedy)
+        raise file.error(line, 'no column holds values, or is headed "value".', remedy)
     for i, heading in columns.items():
         if (first := next(j for j in columns if columns[j] == heading)) != i:
             cause = f'the columns {first + 1} and {i + 1} are both headed "{shorten(names[i])}".'
@@ -124,7 +121,7 @@ def _kinds(file: File, header: Row, date: int) -> dict[str, int]:
         kinds.setdefault("instrument", kinds["name"])
     others = [i for i, name in enumerate(names) if name and i != date and not column_kind(name)]
     # With no other column of values, "Profundidad" is the depth of the water and not one along a casing.
-    if "depth" in kinds and "value" not in kinds and not others:
+    if "depth" in kinds and not kinds.keys() & {"value", "quantity"} and not others:
         del kinds["depth"]
     return kinds
 
@@ -141,21 +138,17 @@ def _body(file: File, rows: Iterable[Row], names: list[str], date: int, values: 
     aside: Row | None = None
     unheaded = [i for i, name in enumerate(names) if not name and i > date]
     for line, cells in rows:
-        if not cell(cells, date)[:1].isdigit() or len(cells) < 2:
+        written = cell(cells, date)
+        if not (written[:1].isdigit() or is_date(written)):
             said = trimmed(cells)
-            if (
-                said == names
-                or said[0].startswith("#")
-                or all(re.fullmatch(r"[-=_:]*", text) for text in said)
-            ):
-                continue
             if any(re.fullmatch(_SUMMARY, fold(text)) for text in said[: date + 1]):
                 file.note(f'Row {line}, "{shorten(" ".join(said[: date + 1]))}", was not read.')
                 continue
-            if not any(is_value(cell(cells, i)) for i in values) and not re.search(
-                r"\d.*\d{4}$", cell(cells, date)
-            ):
-                aside = aside or (line, said)
+            if said == names:
+                continue
+            if not any(is_value(cell(cells, i)) for i in values):
+                plain = said[0].startswith("#") or not re.search(r"[^\W_]", "".join(said))
+                aside = aside or (None if plain else (line, said))
                 continue
         if aside:
             cause = f'"{shorten(" ".join(aside[1]).strip())}" stands between rows of readings.'
@@ -167,7 +160,5 @@ def _body(file: File, rows: Iterable[Row], names: list[str], date: int, values: 
             if is_value(cell(cells, i)):
                 raise file.error(line, f"column {i + 1} has a value and no heading.", "Head it or remove it.")
         yield line, cells
-    if aside and aside[0] == file.open_line and len(aside[1][0]) > 0 and aside[1][0][0].isdigit():
-        yield aside
-    elif aside:
+    if aside:
         file.note(f"From row {aside[0]} on there are no readings.")

@@ -107,12 +107,9 @@ def _decide(history: History, decisions: list[dict[str, Any]]) -> None:
     """An engineer's word overrules the screening, but cannot put water in a dry pipe."""
     dry = history.flags == Flag.DRY
     for decision in decisions:
-        same_series = decision["instrument"] == history.instrument and decision["quantity"] in (
-            None,
-            history.quantity,
-        )
-        if same_series and (decision["depth"] is None or abs(decision["depth"] - history.depth) < 1e-3):
-            rows = within(
-                history.times, (microseconds(decision["first_time"]), microseconds(decision["last_time"]))
-            )
+        name, quantity, depth = (decision[key] for key in ("instrument", "quantity", "depth"))
+        at_depth = depth is None or abs(depth - history.depth) < 1e-3
+        if name == history.instrument and quantity in (None, history.quantity) and at_depth:
+            start, end = (microseconds(decision[key]) for key in ("first_time", "last_time"))
+            rows = within(history.times, (start, end))
             history.flags[rows] = Flag.EXCLUDED if decision["excluded"] else dry[rows] * Flag.DRY

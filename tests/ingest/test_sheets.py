@@ -133,6 +133,7 @@ def test_a_skipped_hour_shows_a_clock_that_keeps_one_offset():
         ("2026-03-20,PZ-1,drawdown,,1_0,m", '"1_0" is not a number'),
         ("2026-03-20,PZ-1,drawdown,,1,5,m", "7 cells"),
         ("2026-02-30,PZ-1,drawdown,,1,m", "not a date"),
+        ("########,PZ-1,drawdown,,1,m", "not a date"),
         ("yesterday,PZ-1,drawdown,,1,m", "not a date"),
         (",PZ-1,drawdown,,1,m", "time is missing"),
         ("2026-03-20,PZ-1,drawdown,,1,kPa", "unit of pressure"),
@@ -160,6 +161,7 @@ def test_a_bad_row_refuses_the_table_unless_it_may_be_skipped(row, cause):
     ("text", "cause"),
     [
         (CLEAN + "2026-03-02T08:00,PZ-1,drawdown,,9,m\n", "another value for the same time"),
+        ("time,instrument,quantity,depth,unit\n2026-03-02,PZ-1,drawdown,,m\n", "headed .value"),
         ("date,PZ-1 dip (m)\n13/04/2026,5\n04/14/2026,5\n", "month first"),
         ("date,PZ-1 dip (m)\n2026-03-04,5\ndate,PZ-2 dip (m)\n2026-03-05,9\n", "between rows"),
         ("date,PZ-1 dip (m),PZ-1 dip (m)\n2026-03-04,5,6\n", "both headed"),
