@@ -66,7 +66,7 @@ end = {4}
 name = "floor heave"
 instruments = ["BF-*"]
 quantity = "heave"
-above = {{ amber = "150 mm", red = "400 mm" }}
+above = {{ amber = "100 mm", red = "400 mm" }}
 response = {{ amber = "Read daily <script>alert(1)</script>", red = "Stop digging." }}
 """
 

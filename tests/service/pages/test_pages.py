@@ -1,3 +1,6 @@
+import html
+import json
+import re
 from datetime import timedelta
 
 import numpy as np
@@ -136,3 +139,20 @@ def test_a_bad_address_is_explained(client, pit, path):
     client.put("/api/v1/sites/pit", content=pit.text).raise_for_status()
     response = client.get(f"/sites/pit/{path}")
     assert response.status_code in (404, 422) and response.json()["place"]
+
+
+def test_a_probe_survey_shows_its_checksums(client, pit):
+    client.put("/api/v1/sites/pit", content=pit.text).raise_for_status()
+    for day, lean in ((0, 0), (20, 1)):
+        rows = "".join(f"{depth},{lean + 0.1},{0.1 - lean},0.05,0.05\n" for depth in range(1, 16))
+        query = {"instrument": "I-1", "time": pit.one(day, 0)[0]["time"], "unit": "mm", "depth_unit": "m"}
+        sent = client.post(
+            "/api/v1/sites/pit/readings", params=query, content=f"depth,A0,A180,B0,B180\n{rows}"
+        )
+        assert sent.is_success, sent.text
+    page = client.get("/sites/pit/instrument?name=I-1").text
+    charts = [json.loads(html.unescape(text))[0] for text in re.findall(r'data-charts="([^"]*)"', page)]
+    cumulative, _, checksums, trace = ({mark["label"]: mark for mark in chart["marks"]} for chart in charts)
+    assert checksums["A axis"]["x"] == pytest.approx([0.2] * 15)
+    assert max(cumulative["Readings"]["x"]) == pytest.approx(15)
+    assert trace["Last survey"]["x"] == pytest.approx([15])

@@ -1,0 +1,119 @@
+"""A whole job in a real browser, from an empty service to the client's report."""
+
+import re
+from io import BytesIO
+
+import pytest
+from playwright.sync_api import expect
+from pypdf import PdfReader
+
+from dashboards.wording import Wording
+from service.accounts.users import add_user, grant
+
+POINTS = """() => Bokeh.documents.flatMap((document) => document.roots()[0].renderers)
+    .filter(({ glyph }) => glyph.type === "Scatter").map(({ data_source }) => [...data_source.data.y])"""
+
+
+def file(name, text):
+    return {"name": name, "mimeType": "text/plain", "buffer": text.encode()}
+
+
+@pytest.mark.parametrize(("width", "language"), [(390, "es"), (1280, "en")])
+def test_from_an_empty_service_to_the_downloaded_report(
+    serve, store, open_page, pit, wait_for, width, language
+):
+    with store.transaction() as db:
+        add_user(db, "ana", "a long enough password", "tests")
+        grant(db, "ana", "admin", None, "tests")
+    service, w = serve(), Wording(language)
+    page = open_page(service.url, width, locale=language)
+
+    def press(label, within=page):
+        within.get_by_role("button", name=w(label), exact=True).filter(visible=True).first.click()
+
+    def follow(label):
+        page.look()
+        page.get_by_role("link", name=w(label), exact=True).first.click()
+
+    def downloaded(link):
+        with page.expect_download() as download:
+            link.click()
+        return " ".join(
+            sheet.extract_text() for sheet in PdfReader(BytesIO(download.value.path().read_bytes())).pages
+        )
+
+    page.goto("/")
+    page.get_by_label(w("Name")).fill("ana")
+    page.get_by_label(w("Password")).fill("a long enough password")
+    page.look()
+    press("Sign in")
+    expect(page.locator("main")).to_contain_text(w("There are no sites yet"))
+    follow("New site")
+    page.get_by_label(w("Site file")).set_input_files(file("site.toml", pit.text))
+    page.look()
+    press("Create the site")
+    expect(page.locator("h1")).to_have_text(w("No readings yet"))
+    expect(page.locator(".top .site")).to_have_text(pit.site.name)
+
+    page.get_by_role("link", name=w("Upload readings, or type in a round")).click()
+    page.locator("input[type=file]").set_input_files(file("readings.csv", pit.csv))
+    expect(page.locator("#files")).to_contain_text(w("Preview: nothing is stored yet."))
+    assert service.client.get("/api/v1/sites/pit/readings.csv").text.count("\n") == 1
+    page.look()
+    press("Store these readings")
+    expect(page.locator("#imports")).to_contain_text("readings.csv")
+
+    follow("Back-analysis")
+    press("Start a run")
+    press("Start a run", page.locator("dialog[open]"))
+    expect(page.locator("main")).to_contain_text(w("The back-analysis passed its checklist."))
+    assert "clay.E" in downloaded(page.get_by_role("link", name=w("Report (PDF)")))
+
+    # Leaving out the second lift takes away the crossing that it would bring.
+    follow("What-if")
+    page.get_by_label(w("Leave out")).check()
+    press("Compare")
+    expect(page.locator("output tbody tr").first).to_contain_text(
+        re.compile(r"BF-1.*> 99 %.*< 1 %".replace(" ", r"\s"), re.S)
+    )
+
+    # A logger's reading reaches the open page, its chart and its alert with no reload.
+    follow("Status")
+    expect(page.locator("#ahead")).to_contain_text("BF-1")
+    page.look()
+    page.evaluate("window.loadedOnce = true")
+    service.client.post("/api/v1/sites/pit/readings", json=pit.one(29, 161)).raise_for_status()
+    alert = page.locator("article.alert").filter(has_text="floor heave")
+    expect(alert).to_contain_text("Read daily <script>alert(1)</script>")
+    expect(page.locator("h1")).to_contain_text(w("Warning"))
+    page.locator("#chart-BF-1").scroll_into_view_if_needed()
+    wait_for(lambda: any(161 in points for points in page.evaluate(POINTS)))
+    press("Acknowledge", alert)
+    page.get_by_label(w("What is being done")).fill("Levelled again")
+    page.look()
+    press("Acknowledge", page.locator("dialog[open]"))
+    expect(alert).to_contain_text("(ana): Levelled again")
+    assert page.evaluate("window.loadedOnce")
+
+    follow("Reports")
+    press("Make the report")
+    assert "Levelled again" in " ".join(downloaded(page.get_by_role("link", name="PDF")).split())
+
+    for path in (
+        "plan",
+        "section",
+        "instruments",
+        "instrument?name=I-1",
+        "alerts",
+        "round",
+        "works",
+    ):
+        page.goto(f"/sites/pit/{path}")
+        page.look()
+    for path in ("add-instruments", "edit", "revisions", "people", "record", "../.."):
+        page.goto(f"/sites/pit/{path}")
+        page.look()
+    assert page.faults == []
+
+    service.stop()
+    expect(page.locator("#offline")).to_be_visible()

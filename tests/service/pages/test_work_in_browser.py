@@ -1,0 +1,89 @@
+"""The office's and the technician's tasks, in a real browser that sends a token with each request."""
+
+import tomllib
+from io import BytesIO
+
+from PIL import Image
+from playwright.sync_api import expect
+
+
+def test_a_round_a_mapping_a_work_an_edit_a_drawing_and_a_zoom(loaded, serve, token, open_page, pit):
+    service, api = serve("--no-worker"), "/api/v1/sites/pit"
+    page = open_page(service.url, 1280, extra_http_headers={"Authorization": f"Bearer {token}"})
+
+    def press(label):
+        within = page.locator("dialog[open]") if page.locator("dialog[open]").count() else page
+        within.get_by_role("button", name=label, exact=True).first.click()
+
+    def last_row(instrument, **query):
+        return loaded.get(
+            f"{api}/readings.csv", params={"instrument": instrument, **query}
+        ).text.splitlines()[-1]
+
+    # What is typed outlives a reload, and a comma that could mean thousands is not guessed at.
+    page.goto("/sites/pit/round")
+    page.get_by_label("PZ-1").fill("1,250")
+    page.reload()
+    expect(page.get_by_label("PZ-1")).to_have_value("1,250")
+    press("Store these readings")
+    expect(page.locator("input:invalid")).to_have_count(1)
+    page.get_by_label("PZ-1").fill("2,5")
+    press("Store these readings")
+    expect(page.locator("output")).to_contain_text("Stored.")
+    assert last_row("PZ-1").endswith("drawdown,,1.5,m")
+
+    page.goto("/sites/pit/upload")
+    sheet = f"time,Gauge 7 (mm)\n{pit.one(29, 0)[0]['time']},77.5\n".encode()
+    page.locator("input[type=file]").set_input_files(
+        {"name": "a.csv", "mimeType": "text/csv", "buffer": sheet}
+    )
+    press("Map")
+    page.locator("#map select[name=instrument]").select_option("BF-1")
+    page.locator("#map select[name=reads]").select_option("heave")
+    press("Map the channel")
+    expect(page.locator("#files")).to_contain_text("heave 77.5")
+    press("Store these readings")
+    expect(page.locator("#files")).to_contain_text("Stored.")
+    assert last_row("BF-1").endswith("heave,,77.5,mm")
+
+    page.goto("/sites/pit/works")
+    press("Log")
+    page.get_by_label("Actual end").fill(f"{pit.site.works[1].end.date()}T09:30")
+    page.get_by_label("which wells").select_option("W2")
+    press("Log as built")
+    expect(page.locator("table")).to_contain_text("Pump W2 at")
+    assert tomllib.loads(loaded.get(f"{api}/site.toml").text)["works"][-1]["actual_end"].hour == 9
+
+    page.goto("/sites/pit/edit")
+    editor = page.get_by_role("textbox", name="Site file")
+    editor.fill(editor.input_value().replace("100 mm", "170 mm"))
+    press("Check and show the changes")
+    expect(page.locator("ins")).to_contain_text("170 mm")
+    page.get_by_label("Reason for the change").fill("Agreed with the designer")
+    press("Save as a new revision")
+    expect(page.locator("table")).to_contain_text("Agreed with the designer")
+
+    page.goto("/sites/pit/plan")
+    picture = BytesIO()
+    Image.new("RGB", (40, 20), "grey").save(picture, "JPEG")
+    press("Drawing behind the plan")
+    page.locator("input[type=file]").set_input_files(
+        {"name": "a.jpg", "mimeType": "image/jpeg", "buffer": picture.getvalue()}
+    )
+    for name, value in {"left": "-5", "bottom": "0", "width": "30"}.items():
+        page.locator(f"input[name={name}]").fill(value)
+    with page.expect_response(lambda response: "drawing?placed" in response.url and response.ok):
+        press("Place the drawing")
+    page.get_by_role("slider").fill("3")
+    expect(page.locator("figcaption")).to_have_text(f"Plan on {page.locator('.chosen').inner_text()}")
+
+    page.goto("/sites/pit/instrument?name=BF-1")
+    page.look()
+    box = page.locator(".plots").bounding_box()
+    with page.expect_request(lambda request: "start=" in request.url):
+        page.mouse.move(box["x"] + 200, box["y"] + 100)
+        page.mouse.down()
+        page.mouse.move(box["x"] + 500, box["y"] + 150, steps=4)
+        page.mouse.up()
+    page.look()
+    assert page.faults == []
