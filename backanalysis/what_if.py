@@ -77,12 +77,9 @@ def what_if(site: Site, plan: Site, state: bytes, at: Sequence[datetime] | None 
 
 def _check_same_past(site: Site, plan: Site, posterior: Posterior) -> None:
     last, frame = posterior.last_reading, posterior.observations.frame
-    done = tuple(work for work in plan.works if work.begins.timestamp() < last)
-    # A well that is still to be drilled would otherwise join its layers from the start.
-    drilled = {well.name for well in site.wells} | {name for work in done for name in work.wells or ()}
-    past = plan.model_copy(update={"works": done, "wells": tuple(w for w in plan.wells if w.name in drilled)})
     before, after = (
-        predict(scaled(s, posterior.unknowns, posterior.logs), frame, posterior.logged) for s in (site, past)
+        predict(scaled(_begun(one, last, site), posterior.unknowns, posterior.logs), frame, posterior.logged)
+        for one in (site, plan)
     )
     peaks = frame.assign(size=np.abs(before)).groupby("quantity")["size"].transform("max").to_numpy()
     if np.any(np.abs(after - before) > _SAME_PAST * peaks + 1e-9):
@@ -92,3 +89,10 @@ def _check_same_past(site: Site, plan: Site, posterior: Posterior) -> None:
             f"the plan changes what was done before the last fitted reading, {date:%Y-%m-%d %H:%M}.",
             "Keep the works up to then as they are. To correct the past, edit the site and fit again.",
         )
+
+
+def _begun(plan: Site, last: float, site: Site) -> Site:
+    """Without the works to come, which shape a mesh, or new wells, which would join their layers too soon."""
+    done = tuple(work for work in plan.works if work.begins.timestamp() < last)
+    drilled = {well.name for well in site.wells} | {name for work in done for name in work.wells or ()}
+    return plan.model_copy(update={"works": done, "wells": tuple(w for w in plan.wells if w.name in drilled)})

@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -32,6 +33,8 @@ def command(
         change = f"{_outlook(crossing, site)}; under the present plan, {_outlook(before, site)}"
         tell(f"{crossing.trigger}, {crossing.instrument}, {crossing.level}: {change}.")
     tell_cautions(compared.cautions)
+    if json.loads((run / "fit.json").read_bytes())["verdict"] != "passed":
+        tell("Warning: this fit failed its checklist. Do not act on its forecasts.")
 
 
 def _outlook(crossing: "Crossing | None", site: "Site") -> str:

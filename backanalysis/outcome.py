@@ -1,0 +1,152 @@
+"""Gather a fit, or the lack of one, into a run."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from backanalysis.case import Case
+from backanalysis.checklist import checklist, series_fits
+from backanalysis.conclusions import conclusions, late_zeros
+from backanalysis.crossings import crossings
+from backanalysis.errors import CHANGING_PARTS, LASTING_PARTS
+from backanalysis.estimates import WIDEST, derived_estimates, parameter_estimates
+from backanalysis.fitting import Fit
+from backanalysis.forecast import Forecast, forecast_grid, wanted_rows
+from backanalysis.outline import as_datetimes, forecast_request
+from backanalysis.posterior import span_of
+from backanalysis.results import ErrorScales, Run, Summary
+from backanalysis.sampling import FEWEST_EFFECTIVE, sampled_estimates
+from backanalysis.settlement import settlement_checks
+from backanalysis.unknowns import scaled
+from models.design import design_values
+from models.engine import cautions
+from models.quantities import Quantity
+from models.site import Site
+from models.statement import Statement, statement
+from models.units import DAY
+from models.version import VERSION
+
+
+def _heading(case: Case) -> dict[str, Any]:
+    last = case.last_reading
+    return {
+        "site": case.site.id,
+        "version": VERSION,
+        "plain": case.plain,
+        "readings": sum(series.count for series in case.observations.series),
+        "last_reading": None if last is None else as_datetimes(np.array([last]))[0],
+    }
+
+
+def run_without_result(case: Case, reason: Statement) -> Run:
+    site, frame = case.site, case.observations.frame
+    _, times = forecast_grid([site], case.last_reading, case.at)
+    request = wanted_rows(forecast_request(site, times, case.depths), case.at)
+    forecast = request.assign(
+        design=design_values(site, request, case.logged), median=np.nan, low=np.nan, high=np.nan
+    )
+    summary = Summary(
+        **_heading(case), verdict="no result", statements=[reason], cautions=cautions(site, case.logged)
+    )
+    return Run(
+        summary,
+        forecast,
+        frame.assign(design=design_values(site, frame, case.logged), model=np.nan, blunder=False),
+        b"",
+    )
+
+
+def run_with_result(case: Case, fit: Fit) -> Run:
+    site, posterior, frame = case.site, fit.posterior, case.observations.frame
+    design = design_values(site, frame, case.logged)
+    residuals = frame.assign(
+        design=design, model=fit.misfit.model(posterior.logs), blunder=posterior.blunders
+    )
+    grid, times = forecast_grid([site], case.last_reading, case.at)
+    forecast = Forecast(site, site, posterior, grid, times)
+    table = forecast.table()
+    series = series_fits(fit, design, case.plain)
+    checks = checklist(fit, series, case.plain)
+    parameters = parameter_estimates(site, posterior, case.plain)
+    statements = list(conclusions(site, fit, checks, parameters, series))
+    if case.plain:
+        template = (
+            "This is a plain fit: its intervals and band ignore model error, and are too narrow to act on."
+        )
+        statements.insert(1, statement("plain", template))
+    last = posterior.last_reading
+    summary = Summary(
+        **_heading(case),
+        verdict="passed" if all(check.passed for check in checks) else "failed",
+        statements=statements,
+        cautions=[
+            *cautions(scaled(site, posterior.unknowns, posterior.logs), case.logged),
+            *late_zeros(site, case.readings),
+        ],
+        chosen_automatically=not site.fit,
+        parameters=parameters,
+        derived=derived_estimates(site, posterior),
+        rmse=_rmse(residuals),
+        checks=checks,
+        series=series,
+        errors={} if case.plain else _error_scales(site, fit),
+        crossings=[] if case.plain else crossings(site, forecast, table, grid, last),
+        settlement=settlement_checks(residuals[~posterior.blunders], _steady_since(site, last)),
+    )
+    table = wanted_rows(table, case.at)
+    table.insert(4, "design", design_values(site, table, case.logged))
+    return Run(summary, table, residuals, posterior.to_bytes())
+
+
+def _steady_since(site: Site, now: float) -> float:
+    """When the works last changed the load or the pumping, which is now while earthworks go on."""
+    begun = [work for work in site.works if work.begins.timestamp() < now]
+    ends = [(work.finishes.timestamp(), work.wells) for work in begun if work.finishes]
+    changes = [min(end, now) for end, wells in ends if wells is None or end < now]
+    return max(*(work.begins.timestamp() for work in begun), *changes, 0.0)
+
+
+def _rmse(residuals: pd.DataFrame) -> dict[str, float]:
+    kept = residuals[~residuals["blunder"]]
+    squares = ((kept["value"] - kept["model"]) ** 2).groupby(kept["quantity"]).mean()
+    return {str(q): float(np.sqrt(mean)) / Quantity(str(q)).unit_size for q, mean in squares.items()}
+
+
+def _error_scales(site: Site, fit: Fit) -> dict[str, ErrorScales]:
+    found: dict[str, ErrorScales] = {}
+    for series in fit.posterior.observations.series:
+        scales, quantity = fit.posterior.kind_scales[series.kind], Quantity(series.quantity)
+        found[series.kind] = ErrorScales(
+            noise=scales["noise"] / quantity.unit_size,
+            unit=quantity.unit,
+            gain=math.hypot(*(scales.get(part, 0.0) for part in LASTING_PARTS)),
+            drift=math.hypot(*(scales[part] for part in CHANGING_PARTS)),
+            drift_days=span_of(site, fit.posterior.observations) / DAY,
+        )
+    return found
+
+
+def with_samples(site: Site, fit: Fit, summary: Summary) -> Summary:
+    sampled, effective = sampled_estimates(site, fit)
+    if effective < FEWEST_EFFECTIVE:
+        template = "Sampling gave only {count} effective draws. Do not rely on the intervals."
+        return summary.model_copy(
+            update={
+                "statements": [*summary.statements, statement("sampling_poor", template, count=effective)]
+            }
+        )
+    parameters = {}
+    for name, quick in summary.parameters.items():
+        within = sampled[name].low >= quick.value / WIDEST and sampled[name].high <= quick.value * WIDEST
+        parameters[name] = quick.model_copy(
+            update={"sampled": sampled[name], "determined": quick.determined and within}
+        )
+    ratio = max(
+        np.log(p.high / p.low) / np.log(summary.parameters[n].high / summary.parameters[n].low)
+        for n, p in sampled.items()
+    )
+    template = "Sampling ({count} effective draws) gives intervals at most {ratio} times as wide."
+    said = statement("sampled", template, count=effective, ratio=f"{ratio:.2f}")
+    return summary.model_copy(update={"parameters": parameters, "statements": [*summary.statements, said]})
