@@ -128,6 +128,7 @@ def _points(places: Mapping[str, Array], overlay: Overlay, style: Mark) -> Mark:
 
 def _sectors(site: Site, moment: datetime, w: Wording) -> list[Mark]:
     size, marks = w.size("length"), []
+    sources = shapely.MultiPoint([(source.x, source.y) for source in site.measured.values()] or [(0, 0)])
     deepest = max((work.to_depth or 0 for work in site.works), default=0) or 1
     dug = [cell for cell in cells_of(site) if any(change.depth for change in cell.changes)]
     for cell in dug:
@@ -139,16 +140,40 @@ def _sectors(site: Site, moment: datetime, w: Wording) -> list[Mark]:
             marks.append(
                 Mark("area", x, y, EARTH, w("Dug (darker is deeper)"), opacity=0.1 + 0.35 * depth / deepest)
             )
-        left, _, _, top = cell.shape.bounds
-        corner = (
-            shapely.get_coordinates(shapely.shortest_line(cell.shape, shapely.Point(left, top)))[0] / size
-        )
         text = cell.zones[-1] + (f" −{w.amount(depth, 'length')}" if depth > 1e-3 else "")
-        marks.append(Mark("text", corner[:1], corner[1:], "#6d5126", size=11, texts=[text], offset=(3, -8)))
+        (east, north), right, up = _quietest_corner(cell.shape, sources)
+        label = Mark(
+            "text",
+            [east / size],
+            [north / size],
+            "#6d5126",
+            size=11,
+            texts=[text],
+            offset=(3 * right, 8 * up),
+        )
+        marks.append(replace(label, align=_ALIGN[right]))
     outlines = joined(
         np.array(ring.coords) / size for zone in site.zones for ring in shapely.get_rings(zone.shape)
     )
     return [*marks, Mark("line", *outlines, EARTH, size=1.3)]
+
+
+def _quietest_corner(
+    shape: shapely.Polygon | shapely.MultiPolygon, sources: shapely.MultiPoint
+) -> tuple[Array, int, int]:
+    """The corner furthest from any instrument, and which way the sector lies from it: right, and up."""
+    left, bottom, right, top = shape.bounds
+    corners = [
+        (shapely.get_coordinates(shapely.shortest_line(shape, shapely.Point(x, y)))[0], inward, upward)
+        for x, inward in ((left, 1), (right, -1))
+        for y, upward in ((top, -1), (bottom, 1))
+    ]
+    return max(
+        corners,
+        key=lambda corner: sources.distance(
+            shapely.Point(corner[0] + np.multiply(corner[1:], ((right - left) / 6, 0)))
+        ),
+    )
 
 
 def _without_holes(polygon: shapely.Polygon) -> list[shapely.Polygon]:

@@ -60,7 +60,7 @@ class Figure {
   discard() {
     watcher.unobserve(this.element);
     figures.delete(this.element);
-    for (const { view } of this.plots) view?.remove();
+    for (const { figure } of this.plots) figure.document?.clear();
   }
 
   async update() {

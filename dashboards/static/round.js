@@ -5,11 +5,17 @@ const form = document.getElementById("round"), output = form.querySelector("outp
 const key = `plomada round ${location.pathname}`;
 const kept = () => [...form.elements].filter((input) => input.name);
 
-for (const [name, value] of Object.entries(JSON.parse(localStorage.getItem(key) ?? "{}"))) {
-  const input = form.elements.namedItem(name);
-  if (input) input.value = value;
+const draft = JSON.parse(localStorage.getItem(key) ?? "{}");
+const begun = kept().some(({ name, dataset }) => dataset.instrument && draft[name]);
+// The time of an earlier visit belongs only with the readings that were typed then.
+for (const input of kept()) {
+  if (input.name in draft && (begun || input.name !== "time")) input.value = draft[input.name];
 }
 showLastReadings();
+
+function keepDraft() {
+  localStorage.setItem(key, JSON.stringify(Object.fromEntries(kept().map(({ name, value }) => [name, value]))));
+}
 
 function showLastReadings() {
   for (const hint of form.querySelectorAll("[data-last]")) {
@@ -27,7 +33,7 @@ function valueOf(input) {
 
 form.addEventListener("input", ({ target }) => {
   if (target.dataset.instrument) target.setCustomValidity(target.value && valueOf(target) === null ? form.dataset.unclear : "");
-  localStorage.setItem(key, JSON.stringify(Object.fromEntries(kept().map(({ name, value }) => [name, value]))));
+  keepDraft();
   showLastReadings();
 });
 
@@ -55,6 +61,6 @@ form.addEventListener("submit", (event) => {
     output.scrollIntoView({ block: "nearest" });
     if (!output.querySelector("[data-whole]")) return;
     for (const input of inputs) input.value = "";
-    localStorage.removeItem(key);
+    keepDraft();
   });
 });
