@@ -73,7 +73,7 @@ def to_repeat(site: Site, summary: Summary, w: Wording, stored: list[tuple[str, 
     if summary.last_reading:
         command += f" --until {summary.last_reading.astimezone(w.zone).isoformat()}"
     method = w("Unweighted least squares") if summary.plain else w("Priors and an estimated error model")
-    fingerprint = hashlib.sha256(site.model_dump_json().encode()).hexdigest()[:12]
+    fingerprint = hashlib.sha256(site.model_dump_json(exclude_defaults=True).encode()).hexdigest()[:12]
     pairs = [
         *stored,
         (w("Software"), f"Plomada {summary.version}"),

@@ -64,6 +64,8 @@ class Period:
     run_site: Site
     """The revision that the run used."""
     stored: list[tuple[str, str]]
+    failed_since: bool
+    """A later back-analysis of the period's readings failed its checklist."""
 
     @property
     def new_readings(self) -> pd.DataFrame:
@@ -164,6 +166,10 @@ def _conclusions(period: Period, all_series: list[Series], w: Wording) -> list[s
         told += [_largest(by_name[name], quantity, w) for quantity, name in extremes]
     if period.new_readings.empty:
         told.insert(0, w("No reading was taken in this period."))
+    if period.failed_since:
+        told.append(
+            w("The latest back-analysis failed its checklist, so the model may no longer describe the site.")
+        )
     if period.run is None:
         return [
             *told,
@@ -180,6 +186,9 @@ def _conclusions(period: Period, all_series: list[Series], w: Wording) -> list[s
                     share=share,
                 )
             )
+    told += [
+        w.statement(one) for one in summary.statements if one.code in ("departing", "doubted", "unexplained")
+    ]
     ahead = [sentence for _, sentence in status.ahead(w)]
     told += ahead[:4] or [w("No further limit is forecast to be passed.")] * bool(summary.crossings)
     if ahead[4:]:

@@ -1,5 +1,5 @@
 // Each <figure class="chart"> holds its charts in data-charts, or fetches them from data-src.
-// Bokeh is loaded, and a figure drawn, only once it is near the screen.
+// A figure is drawn, and later redrawn, when it is near the screen.
 import { Plot, clockText, numberText } from "./plot.js";
 
 const SHAPES = { circle: "●○", triangle: "▲△", square: "■□", diamond: "◆◇", x: "✕✕", cross: "++" };
@@ -34,6 +34,15 @@ export function refreshCharts() {
   }
 }
 
+// A desktop can afford to draw the rest too, one after another, so that the whole page prints.
+async function drawTheRest() {
+  for (const figure of figures.values()) {
+    await new Promise((resume) => setTimeout(resume, 100));
+    if (!figure.plots.length) await figure.update(true);
+  }
+}
+if (matchMedia("(pointer: fine) and (min-width: 900px)").matches) setTimeout(drawTheRest, 1500);
+
 let width = innerWidth;
 addEventListener("resize", () => {
   if (width === innerWidth) return;
@@ -63,8 +72,8 @@ class Figure {
     for (const { figure } of this.plots) figure.document?.clear();
   }
 
-  async update() {
-    if (!this.visible || !this.stale || this.busy) return;
+  async update(unseen = false) {
+    if (!(this.visible || unseen) || !this.stale || this.busy) return;
     [this.stale, this.busy] = [false, true];
     try {
       const [text] = await Promise.all([this.fetch(), loadBokeh()]);

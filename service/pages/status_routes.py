@@ -27,6 +27,7 @@ def status_page(visit: Viewing) -> Response:
     return visit.page(
         "status",
         status=status,
+        instruments=instruments_table(status, visit.link, w),
         run=run,
         newest=newest,
         steps=_first_steps(status, newest is not None, w),

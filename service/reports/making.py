@@ -16,7 +16,7 @@ from service.pages.standing import noticed_at, notices
 from service.readings.store import load_readings
 from service.reports.archive import ClientReport, load_report
 from service.reports.runs import provenance
-from service.runs.records import StoredRun, list_runs, load_result, run_in_force
+from service.runs.records import StoredRun, list_runs, load_result
 from service.sites.revisions import load_site
 from service.store.database import Db, Store
 
@@ -51,7 +51,7 @@ def _period(store: Store, report: ClientReport, w: Wording) -> Period:
         db.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
         stored = load_site(db, report.site)
         end = min(after - timedelta(microseconds=1), stored.now)
-        run = _run_at(db, report.site, end)
+        run, failed_since = _runs_at(db, report.site, end)
         basis = replace(load_basis(db, stored), run=run)
         readings = load_readings(db, report.site, end=end)
         every = sorted(list_alerts(db, report.site, limit=100_000), key=lambda a: noticed_at(a, a.began_at))
@@ -84,20 +84,25 @@ def _period(store: Store, report: ClientReport, w: Wording) -> Period:
         result,
         run_site,
         provenance(run, w) if run else [],
+        failed_since,
     )
 
 
-def _run_at(db: Db, site_id: str, end: datetime) -> StoredRun | None:
-    """The newest run that took effect and knew of no reading after the period."""
-    present = run_in_force(db, site_id)
-    for run in list_runs(db, site_id, 2000, before=present.id + 1) if present else ():
-        took_effect = (
-            run.in_force or run.decision == "accepted" or (run.decision is None and _was_automatic(db, run))
-        )
-        if took_effect and run.summary and run.summary.last_reading and run.summary.last_reading <= end:
-            return run
-    return None
-
-
-def _was_automatic(db: Db, run: StoredRun) -> bool:
-    return bool(db.execute("SELECT FROM runs WHERE id = %s AND automatic", [run.id]).rowcount)
+def _runs_at(db: Db, site_id: str, end: datetime) -> tuple[StoredRun | None, bool]:
+    """Of the runs that knew of no reading after the period: the newest that took effect, and whether the
+    newest of all failed its checklist."""
+    automatic = {
+        row["id"] for row in db.execute("SELECT id FROM runs WHERE site = %s AND automatic", [site_id])
+    }
+    verdicts = []
+    for run in list_runs(db, site_id, 2000):
+        if (
+            not run.experiment
+            and run.summary
+            and run.summary.last_reading
+            and run.summary.last_reading <= end
+        ):
+            verdicts.append(run.verdict)
+            if run.decision == "accepted" or (run.decision is None and run.id in automatic):
+                return run, verdicts[0] == "failed"
+    return None, verdicts[:1] == ["failed"]
