@@ -39,8 +39,19 @@ class Cell:
     shape: shapely.Polygon | shapely.MultiPolygon
     changes: tuple[Change, ...]
 
+    @property
+    def is_dug(self) -> bool:
+        return any(change.depth for change in self.changes)
+
+    @property
+    def deepest(self) -> float:
+        return float(self.depth_at(np.array([change.end + 1 for change in self.changes])).max())
+
     def depth_at(self, times: Array) -> Array:
         return sum((change.depth * change.done(times) for change in self.changes), np.zeros(len(times)))
+
+    def pressure_at(self, times: Array) -> Array:
+        return sum((change.pressure * change.done(times) for change in self.changes), np.zeros(len(times)))
 
 
 def cells_of(site: Site) -> list[Cell]:
@@ -71,6 +82,22 @@ def cells_of(site: Site) -> list[Cell]:
                 "Give the depth of the new floor below ground level, and check the dates.",
             )
     return [Cell(tuple(dict.fromkeys(z)), pieces.get(z, shapes[z[0]]), tuple(c)) for z, c in changes.items()]
+
+
+def cells_at(cells: list[Cell], place: tuple[float, float]) -> list[Cell]:
+    """Those that hold a place. On an edge between two dug ones, it belongs to the first."""
+    held = [cell for cell in cells if shapely.intersects_xy(cell.shape, *place)]
+    dug = [cell for cell in held if cell.is_dug]
+    return [cell for cell in held if cell not in dug[1:]]
+
+
+def floor_at(cells: list[Cell], place: tuple[float, float], times: Array) -> Array:
+    return sum((cell.depth_at(times) for cell in cells_at(cells, place)), np.zeros(len(times)))
+
+
+def pressure_at(cells: list[Cell], place: tuple[float, float], times: Array) -> Array:
+    """What the works have added at a place: loads and fill, less the soil that was dug."""
+    return sum((cell.pressure_at(times) for cell in cells_at(cells, place)), np.zeros(len(times)))
 
 
 def _period(work: Work) -> tuple[float, float]:

@@ -3,7 +3,7 @@
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, StrictBool, model_validator
 
 from models.schema import (
     Depth,
@@ -25,6 +25,16 @@ from models.units import DAY, WATER_UNIT_WEIGHT, Dimension
 
 STIFFNESS_KEYS = ("E", "Eu", "mv", "Ss")
 PERMEABILITY_KEYS = ("k", "kh", "kv", "cv")
+
+_PERMEABLE = 1e-7
+_GOES_WITH = (
+    ("Me", ("expansion_exponent",)),
+    ("expansion_exponent", ("Me",)),
+    ("hysteresis", ("Me",)),
+    ("Cs", ("e0",)),
+    ("Cc", ("e0",)),
+    ("Cc", ("preconsolidation", "ocr")),
+)
 
 Share = Annotated[Number, Field(ge=0, le=1)]
 
@@ -63,6 +73,18 @@ class Layer(Table):
     """Angle of friction, in degrees."""
     cohesion: Annotated[Pressure, Field(ge=0)] | None = None
     """The cohesion that goes with `phi`."""
+    permeable: StrictBool | None = None
+    """Whether it is an aquifer. Without this, its permeability decides."""
+    skempton_a: Annotated[Number, Field(ge=-0.5, le=3)] | None = None
+    Me: Annotated[float, Field(gt=0), amount(Dimension.COMPRESSIBILITY)] | None = None
+    """Zeevaert's rebound modulus: strain per stress of a specimen that is unloaded completely."""
+    expansion_exponent: Annotated[Number, Field(ge=1, le=5)] | None = None
+    hysteresis: Annotated[Number, Field(ge=0, le=20)] | None = None
+    e0: Annotated[Number, Field(gt=0, le=30)] | None = None
+    Cs: Annotated[Number, Field(gt=0, le=30)] | None = None
+    Cc: Annotated[Number, Field(gt=0, le=30)] | None = None
+    vs: Annotated[float, Field(gt=0), amount(Dimension.VELOCITY)] | None = None
+    """Shear-wave velocity."""
 
     @model_validator(mode="after")
     def _one_of_each(self) -> Self:
@@ -71,6 +93,9 @@ class Layer(Table):
                 raise Mistake((keys[1],), f"{keys[0]} and {keys[1]} say the same thing. Keep one.")
         if self.cohesion is not None and self.phi is None:
             raise Mistake(("cohesion",), "cohesion goes with a friction angle. Add phi, or give cu instead.")
+        for key, partners in _GOES_WITH:
+            if given(self, key) and not given(self, *partners):
+                raise Mistake((key,), f"it cannot be used alone. Add {' or '.join(partners)}.")
         keys = given(self, *PERMEABILITY_KEYS)
         if keys not in ([], ["k"], ["kh", "kv"], ["cv"]):
             raise Mistake(
@@ -78,6 +103,17 @@ class Layer(Table):
                 f"the permeability is given as {' and '.join(keys)}. Give k, or kh with kv, or cv.",
             )
         return self
+
+    @property
+    def is_permeable(self) -> bool:
+        if self.permeable is not None:
+            return self.permeable
+        return (self.kh or self.k or 0.0) >= _PERMEABLE
+
+    @property
+    def by_oedometer(self) -> bool:
+        """Its stiffness is given as that of soil that cannot spread."""
+        return self.mv is not None or self.Ss is not None
 
     @property
     def constrained_modulus(self) -> float:
@@ -168,6 +204,10 @@ def thickness_between(layers: tuple[Layer, ...], top: float, bottom: float) -> l
 def weight_between(layers: tuple[Layer, ...], top: float, bottom: float) -> float:
     """Total weight of the soil between two depths, in Pa. NaN where a layer has no unit weight."""
     return sum((layer.unit_weight or np.nan) * h for layer, h in thickness_between(layers, top, bottom))
+
+
+def top_of(layers: tuple[Layer, ...], layer: Layer) -> float:
+    return max((other.bottom for other in layers if other.bottom < layer.bottom), default=0.0)
 
 
 def layer_index(layers: tuple[Layer, ...], depth: float) -> int:

@@ -6,6 +6,8 @@ from zoneinfo import ZoneInfo
 
 from pydantic import Field, StrictBool
 
+from models.checks.inputs import Checks
+from models.classical.settings import Classical
 from models.design_table import DesignCurve
 from models.fitting import Backanalysis, Fit
 from models.ground import Groundwater, Layer, Subsidence, thickness_between
@@ -22,7 +24,7 @@ from models.works import Well, Work, Zone
 
 
 class Model(Table):
-    engine: Literal["layered", "section"] = "layered"
+    engine: Literal["layered", "classical", "section"] = "layered"
     strain: Literal["3d", "vertical"] = "3d"
 
 
@@ -38,6 +40,8 @@ class Site(Table):
     ground_elevation: Metres = 0.0
     model: Model = Model()
     section: Section = Section()
+    classical: Classical = Classical()
+    checks: Checks = Checks()
     groundwater: Groundwater = Groundwater()
     subsidence: Subsidence | None = None
     layers: Annotated[tuple[Layer, ...], Field(max_length=200)] = ()

@@ -3,6 +3,7 @@
 import math
 from itertools import combinations, pairwise
 
+from models.classical.requirements import check_classical
 from models.earthworks import cells_of
 from models.ground import PERMEABILITY_KEYS, STIFFNESS_KEYS, layer_index
 from models.instruments import Instrument
@@ -20,6 +21,7 @@ def check_site(site: Site) -> None:
         check(site)
     check_reduction(site)
     check_section(site)
+    check_classical(site)
 
 
 def _names(site: Site) -> None:

@@ -12,6 +12,7 @@ from models.errors import shorten, suggest
 
 WATER_UNIT_WEIGHT = 9810.0
 """N/m³. Turns head into pressure everywhere, so a "metre of water" is 9.81 kPa."""
+GRAVITY = 9.81
 DAY = 86400.0
 YEAR = 365.25 * DAY
 

@@ -1,30 +1,18 @@
 """Where the layered engine stops holding, for this site and its works."""
 
 from collections.abc import Iterator
-from datetime import UTC, datetime
 
-import numpy as np
 import pandas as pd
 import shapely
 
-from models.arrays import Array
+from models.cautions import misplaced_instruments, overstress, vertical_strain
 from models.earthworks import Cell, cells_of
-from models.ground import Layer, layer_index, thickness_between, weight_between
-from models.instruments import Instrument
-from models.layered.prediction import LayeredPrediction
-from models.quantities import Quantity
-from models.readings import request_at
+from models.ground import layer_index, thickness_between
 from models.site import Site
 from models.statement import Statement, statement
-from models.stresses import boussinesq_share
-from models.units import DAY, WATER_UNIT_WEIGHT
 
 DEEPEST_FOR_WIDTH = 0.25
 """Depth over width past which the soil that the engine leaves in the pit carries a real share of the load."""
-_PERMEABLE = 1e-7
-_MOST_PLACES = 12
-_WELL_REACH = 1.0
-"""Stress is checked this far (m) from a well; the thin ring of soil nearer to it does not matter."""
 
 
 def layered_cautions(site: Site, logged: pd.DataFrame | None) -> list[Statement]:
@@ -32,23 +20,13 @@ def layered_cautions(site: Site, logged: pd.DataFrame | None) -> list[Statement]
     if all(work.kind == "drive_piles" for work in site.works):
         return cautions
     cells = cells_of(site)
-    times = _telling_times(site)
     cautions += [
         *_deep_pits(site, cells),
-        *_misplaced_instruments(site, cells),
-        *_vertical_strain(site, cells),
+        *misplaced_instruments(site, cells),
+        *vertical_strain(site, cells),
     ]
-    cautions += [*_screens_at_fixed_head(site), *_stresses(site, cells, times, logged)]
+    cautions += [*_screens_at_fixed_head(site), *overstress(site, cells, logged)]
     return cautions
-
-
-def _telling_times(site: Site) -> list[datetime]:
-    """When each work starts and ends, and a while after the last: the extremes lie at these."""
-    dates = sorted({date.timestamp() for work in site.works for date in (work.begins, work.finishes) if date})
-    last = dates[-1] + max((dates[-1] - dates[0]) / 2, DAY)
-    if site.backanalysis.forecast_until is not None:
-        last = max(last, site.backanalysis.forecast_until.timestamp())
-    return [datetime.fromtimestamp(date, UTC) for date in (*dates, last)]
 
 
 def _walls(site: Site) -> Iterator[Statement]:
@@ -64,7 +42,7 @@ def _walls(site: Site) -> Iterator[Statement]:
             for well in site.wells
             for layer, _ in thickness_between(site.layers, well.screen[0], min(well.screen[1], wall.depth))
         ]
-        cut = [layer.name for layer, _ in wet if layer in pumped or _is_permeable(layer)]
+        cut = [layer.name for layer, _ in wet if layer in pumped or layer.is_permeable]
         if cut:
             yield statement(
                 "wall_cuts_flow",
@@ -75,71 +53,22 @@ def _walls(site: Site) -> Iterator[Statement]:
             )
 
 
-def _top(site: Site, layer: Layer) -> float:
-    return max((other.bottom for other in site.layers if other.bottom < layer.bottom), default=0.0)
-
-
-def _is_permeable(layer: Layer) -> bool:
-    return (layer.kh or layer.k or 0.0) >= _PERMEABLE
-
-
-def _deepest(cell: Cell) -> float:
-    return float(cell.depth_at(np.array([change.end + 1 for change in cell.changes])).max())
-
-
 def _deep_pits(site: Site, cells: list[Cell]) -> Iterator[Statement]:
     """Sectors that touch are one pit. Its width is that of the largest circle that it holds."""
-    dug = [cell for cell in cells if _deepest(cell) > 0]
+    dug = [cell for cell in cells if cell.deepest > 0]
     whole = shapely.union_all([cell.shape.buffer(0.05, join_style="mitre") for cell in dug])
     for pit in shapely.get_parts(whole):
-        deepest = max((cell for cell in dug if cell.shape.intersects(pit)), key=_deepest)
+        deepest = max((cell for cell in dug if cell.shape.intersects(pit)), key=lambda cell: cell.deepest)
         width = 2 * shapely.maximum_inscribed_circle(pit).length - 0.1
-        if _deepest(deepest) > DEEPEST_FOR_WIDTH * width:
+        if deepest.deepest > DEEPEST_FOR_WIDTH * width:
             yield statement(
                 "pit_too_deep",
                 'The pit at "{zone}" is {depth} m deep and {width} m wide. The model lifts the dug weight '
                 "at the surface, which suits pits no deeper than a quarter of their width.",
                 zone=deepest.zones[-1],
-                depth=f"{_deepest(deepest):g}",
+                depth=f"{deepest.deepest:g}",
                 width=f"{width:.1f}",
             )
-
-
-def _misplaced_instruments(site: Site, cells: list[Cell]) -> Iterator[Statement]:
-    floors = [(cell.shape, _deepest(cell)) for cell in cells]
-    for instrument in site.instruments:
-        depth = instrument.depth or 0.0
-        if instrument.kind == "piezometer" and depth < site.groundwater.saturated_from:
-            yield statement(
-                "tip_above_water",
-                'The tip of "{instrument}" is above the water table, where the model has no pore pressure.',
-                instrument=instrument.name,
-            )
-        if instrument.kind in ("piezometer", "benchmark", "survey_mark") and any(
-            floor > depth and shapely.contains_xy(shape, instrument.x, instrument.y)
-            for shape, floor in floors
-        ):
-            yield statement(
-                "instrument_dug_out",
-                '"{instrument}" stands in soil that is dug out. Its prediction holds only until then.',
-                instrument=instrument.name,
-            )
-
-
-def _vertical_strain(site: Site, cells: list[Cell]) -> Iterator[Statement]:
-    if site.model.strain != "vertical":
-        return
-    if any(Quantity.DISPLACEMENT_A in instrument.quantities for instrument in site.instruments):
-        yield statement(
-            "no_horizontal_strain",
-            'With strain = "vertical" only piles move the ground sideways. Use "3d" for horizontal movement.',
-        )
-    if any(np.sqrt(cell.shape.area) < 4 * site.layers[-1].bottom for cell in cells):
-        yield statement(
-            "load_does_not_spread",
-            'With strain = "vertical" a load does not spread with depth, which suits only zones much wider '
-            'than the ground is deep. Use "3d".',
-        )
 
 
 def _screens_at_fixed_head(site: Site) -> Iterator[Statement]:
@@ -148,107 +77,10 @@ def _screens_at_fixed_head(site: Site) -> Iterator[Statement]:
         at_top = water.top == "drained" and well.screen[0] <= water.saturated_from
         at_base = water.base == "drained" and well.screen[1] >= site.layers[-1].bottom
         touched = [layer_index(site.layers, water.saturated_from)] * at_top + [-1] * at_base
-        if any(_is_permeable(site.layers[i]) for i in touched):
+        if any(site.layers[i].is_permeable for i in touched):
             yield statement(
                 "screen_at_fixed_head",
                 'The screen of "{well}" reaches a drained boundary, which feeds it without limit. For a '
                 'water table that can fall, use top = "phreatic".',
                 well=well.name,
             )
-
-
-def _stresses(
-    site: Site, cells: list[Cell], times: list[datetime], logged: pd.DataFrame | None
-) -> Iterator[Statement]:
-    """Follow the pore pressure down a few verticals: under the largest loads and beside the wells."""
-    heaviest = sorted(cells, key=lambda cell: -max(np.cumsum([change.pressure for change in cell.changes])))
-    places = [(p.x, p.y) for p in (cell.shape.representative_point() for cell in heaviest[:_MOST_PLACES])]
-    places += [(well.x + well.radius + _WELL_REACH, well.y) for well in site.wells]
-    limited = [layer for layer in site.layers if layer.preconsolidation or layer.ocr]
-    depths = np.ravel([np.interp([0.1, 0.5, 0.9], [0, 1], [_top(site, la), la.bottom]) for la in limited])
-    tips = tuple(
-        Instrument(name=f"tip {i} {j}", kind="piezometer", x=x, y=y, depth=depth)
-        for i, (x, y) in enumerate(places)
-        for j, depth in enumerate(depths.tolist())
-    )
-    probed = site.model_copy(update={"instruments": tips})
-    values = LayeredPrediction(probed, request_at(probed, times), logged)(probed).reshape(len(times), -1)
-    yield from _dry_wells(site, values[:, len(tips) :: 2].max(0))
-    if not limited:
-        return
-    seconds = np.array([time.timestamp() for time in times])
-    added = WATER_UNIT_WEIGHT * values[:, : len(tips)].reshape(len(times), len(places), len(depths))
-    for cell in cells:
-        pressure = sum(change.pressure * change.done(seconds) for change in cell.changes)
-        added += np.multiply.outer(
-            pressure, [boussinesq_share(cell.shape, place, depths) for place in places]
-        )
-    for layer, own, most in zip(
-        limited, depths.reshape(-1, 3), added.max((0, 1)).reshape(-1, 3), strict=True
-    ):
-        yield from _preconsolidation(site, layer, own, most)
-
-
-def _dry_wells(site: Site, drawdowns: Array) -> Iterator[Statement]:
-    """A layer drains where the level in a well falls below its top: the model keeps it saturated."""
-    water = site.groundwater
-    drained: dict[str, list[str]] = {}
-    for well, drawdown in zip(site.wells, drawdowns, strict=True):
-        level = site.static_water_depth(well.screen) + drawdown
-        if level > well.screen[1] + 1e-6:
-            yield statement(
-                "well_dry",
-                'The level in "{well}" would fall to {level} m, below its screen. It cannot run as planned.',
-                well=well.name,
-                level=f"{level:.1f}",
-            )
-        screened = [
-            layer
-            for layer, _ in thickness_between(
-                site.layers, max(well.screen[0], water.saturated_from), well.screen[1]
-            )
-        ]
-        best = max(layer.permeabilities[0] for layer in screened)
-        for layer in screened:
-            top = max(_top(site, layer), water.saturated_from)
-            # A free water table may fall by a quarter of the wet thickness before the flow is much changed.
-            allowed = top + (layer.bottom - top) / 4 * (
-                water.top == "phreatic" and top == water.saturated_from
-            )
-            if level > allowed + 1e-6 and drawdown > 0 and layer.permeabilities[0] >= best / 100:
-                drained.setdefault(layer.name, []).append(well.name)
-    for name, wells in drained.items():
-        yield statement(
-            "layer_pumped_dry",
-            'The layer "{layer}" is pumped dry at {wells}. The model keeps it saturated, so it overstates '
-            "the water that it gives and the drawdown in it.",
-            layer=name,
-            wells=", ".join(wells),
-        )
-
-
-def _preconsolidation(site: Site, layer: Layer, depths: Array, added: Array) -> Iterator[Statement]:
-    initial = np.array(
-        [weight_between(site.layers, 0, z) - site.groundwater.initial_pore_pressure(z) for z in depths]
-    )
-    if np.isnan(initial).any():
-        yield statement(
-            "preconsolidation_unchecked",
-            'Stress in "{layer}" is not checked against its preconsolidation: that needs the unit_weight '
-            "of it and of every layer above.",
-            layer=layer.name,
-        )
-        return
-    limit = initial * layer.ocr if layer.ocr else np.maximum(initial, layer.preconsolidation or 0.0)
-    excess = initial + added - 1.01 * limit
-    if excess.max() > 0:
-        worst = int(excess.argmax())
-        yield statement(
-            "past_preconsolidation",
-            'Effective stress in "{layer}" reaches {stress} kPa at {depth} m, past its preconsolidation '
-            "of {limit} kPa. The soil is much softer from there on, so settlement is understated.",
-            layer=layer.name,
-            stress=f"{(initial + added)[worst] / 1e3:.0f}",
-            depth=f"{depths[worst]:.1f}",
-            limit=f"{limit[worst] / 1e3:.0f}",
-        )

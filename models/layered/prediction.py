@@ -12,37 +12,17 @@ from models.instruments import Instrument
 from models.layered.decay import DecayRates
 from models.layered.held_wells import HeldWells, collocation_times, step_ends
 from models.layered.response import Response
-from models.piles import pile_movement
-from models.probes import Field, Sampling, sampling_of
+from models.probes import Field, Sampling
 from models.pumping import plan_of
 from models.schedule import Schedule
 from models.site import Site
-from models.subsidence import subsidence_rate
 
 _SHORTEST_DELAY = 1e-3
 _RAMP_RESOLUTION = 1 / 10
 """A ramp is felt at every delay from zero, so the delays covered start at this share of its length."""
 
 
-class LayeredPrediction:
-    def __init__(self, site: Site, request: pd.DataFrame, logged: pd.DataFrame | None) -> None:
-        self.sampling = sampling = sampling_of(site, request)
-        self.from_piles = pile_movement(site, sampling)
-        self.depths = np.array([probe.depth for probe in sampling.probes])
-        heaves = np.array([probe.field is Field.HEAVE for probe in sampling.probes], dtype=bool)
-        start = site.start.timestamp() if site.start else 0.0
-        self.subsiding = heaves[sampling.probe] * (sampling.times - start)[sampling.moment]
-        consolidates = any(work.kind != "drive_piles" for work in site.works)
-        self.ground = _Consolidation(site, sampling, logged) if consolidates and len(request) else None
-
-    def __call__(self, site: Site) -> Array:
-        samples = self.from_piles if self.ground is None else self.from_piles + self.ground(site)
-        if site.subsidence is not None:
-            samples = samples - self.subsiding * subsidence_rate(site, self.depths)[self.sampling.probe]
-        return self.sampling.readings(samples)
-
-
-class _Consolidation:
+class LayeredGround:
     """The part of each sample that comes from wells, digging and loads."""
 
     def __init__(self, site: Site, sampling: Sampling, logged: pd.DataFrame | None) -> None:

@@ -1,0 +1,159 @@
+"""One calculation of a sheet, and how it asks the site for its inputs."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from operator import attrgetter
+from typing import NoReturn
+
+import numpy as np
+
+from models.arrays import Array
+from models.checks.pits import Pit, pits_of
+from models.ground import Layer, thickness_between
+from models.site import Site
+from models.statement import Statement
+from models.structures import Wall
+
+
+@dataclass(frozen=True)
+class Calculation:
+    """Values are SI, under the names of `methods.TERMS`."""
+
+    check: str
+    inputs: dict[str, float] = field(default_factory=dict)
+    results: dict[str, float] = field(default_factory=dict)
+    factor: float | None = None
+    """Infinite where nothing drives a failure."""
+    table: dict[str, Array] = field(default_factory=dict)
+    notes: tuple[Statement, ...] = ()
+    subject: str = ""
+    minimum: float | None = None
+    lacking: tuple[str, ...] = ()
+    """The keys of the site file without which it has no result."""
+
+    @property
+    def passed(self) -> bool | None:
+        """A factor under 1 fails even where no minimum is stated."""
+        if self.factor is None or (self.minimum is None and self.factor >= 1):
+            return None
+        return bool(self.factor >= (self.minimum or 1))
+
+
+class _Lacking(Exception):
+    pass
+
+
+class Ask:
+    """Gives NaN for what the site does not say, and keeps its name. `done` then ends the calculation."""
+
+    def __init__(self, site: Site) -> None:
+        self.site = site
+        self.lacking: list[str] = []
+
+    def need(self, value: float | None, name: str) -> float:
+        if value is None:
+            self.lacking.append(name)
+        return math.nan if value is None else value
+
+    def keys(self, table: str, *keys: str) -> list[float]:
+        """Of [checks], or of a table in it."""
+        paths = [".".join(filter(None, ("checks", table, key))) for key in keys]
+        return [self.need(attrgetter(path)(self.site), path) for path in paths]
+
+    def stop(self, name: str) -> NoReturn:
+        self.lacking.append(name)
+        raise _Lacking
+
+    def done(self) -> None:
+        if self.lacking:
+            raise _Lacking
+
+    def pit(self) -> Pit:
+        """The one that [checks] describes."""
+        zone = self.site.checks.zone
+        pits = [pit for pit in pits_of(self.site) if zone is None or zone in pit.zones]
+        if len(pits) != 1:
+            self.stop("checks.zone" if pits else 'works (kind = "excavate")')
+        return pits[0]
+
+    def wall(self, pit: Pit) -> Wall:
+        return pit.wall or self.stop("walls")
+
+    def thickness(self, wall: Wall) -> float:
+        return self.need(wall.thickness, f"{wall.name}.thickness")
+
+    def strata(self, top: float, bottom: float) -> tuple[Array, list[Layer]]:
+        """The layers between two depths, and their faces."""
+        if math.isnan(top + bottom):
+            raise _Lacking
+        if not self.site.layers or bottom > self.site.layers[-1].bottom + 1e-6:
+            self.stop(f"layers (bottom ≥ {bottom:.4g} m)")
+        parts = thickness_between(self.site.layers, top, bottom)
+        return top + np.cumsum([0.0, *(h for _, h in parts)]), [layer for layer, _ in parts]
+
+    def each(self, layers: Iterable[Layer], key: str) -> Array:
+        return np.array([self.need(getattr(layer, key), f"{layer.name}.{key}") for layer in layers])
+
+    def strengths(self, layers: Iterable[Layer]) -> tuple[Array, Array]:
+        """Cohesion and angle of friction in the short term: cu where it is given, else phi's pair."""
+        pairs = [
+            (self.need(layer.cu, f"{layer.name}.cu"), 0.0)
+            if layer.cu or layer.phi is None
+            else (layer.cohesion or 0.0, layer.phi)
+            for layer in layers
+        ]
+        return np.array([pair[0] for pair in pairs]), np.array([pair[1] for pair in pairs])
+
+    def mean_strength(self, top: float, bottom: float) -> float:
+        """Friction is not counted."""
+        faces, layers = self.strata(top, bottom)
+        return mean(faces, self.strengths(layers)[0])
+
+    def mean_unit_weight(self, top: float, bottom: float) -> float:
+        faces, layers = self.strata(top, bottom)
+        return mean(faces, self.each(layers, "unit_weight"))
+
+    def soil_weight(self, depths: Array | float) -> Array:
+        faces, layers = self.strata(0, float(np.max(depths)))
+        weights = np.r_[0, np.cumsum(np.diff(faces) * self.each(layers, "unit_weight"))]
+        return np.asarray(np.interp(depths, faces, weights))
+
+    def total(self, depths: Array | float) -> Array:
+        """Initial total vertical stress, with that of any water above the ground."""
+        return self.soil_weight(depths) + self.site.groundwater.initial_pore_pressure(0)
+
+    def water(self, depths: Array) -> Array:
+        self.need(self.site.groundwater.water_table, "groundwater.water_table")
+        return np.array([self.site.groundwater.initial_pore_pressure(depth) for depth in depths])
+
+    def profile(self, top: float, bottom: float) -> tuple[Array, list[Layer]]:
+        """Depths between which the initial stresses are linear, with the layer of each. Faces come twice."""
+        faces, layers = self.strata(top, bottom)
+        water = self.site.groundwater
+        bends = [water.saturated_from, *(depth for depth, _ in water.pore_pressures)]
+        points = [
+            (depth, layer)
+            for upper, lower, layer in zip(faces, faces[1:], layers, strict=False)
+            for depth in (upper, *(bend for bend in bends if upper < bend < lower), lower)
+        ]
+        return np.array([depth for depth, _ in points]), [layer for _, layer in points]
+
+
+def mean(faces: Array, values: Array) -> float:
+    return float(np.diff(faces) @ values / (faces[-1] - faces[0]))
+
+
+Work = Callable[[Ask], Iterable[Calculation]]
+
+
+def calculate(site: Site, check: str, work: Work, subject: str = "") -> Iterator[Calculation]:
+    """What the work gives, each with its minimum; then, if it stopped for want of inputs, their names."""
+    ask = Ask(site)
+    try:
+        for one in work(ask):
+            check = one.check
+            ask.done()
+            yield replace(one, subject=one.subject or subject, minimum=site.checks.minimum(check))
+    except _Lacking:
+        yield Calculation(check, subject=subject, lacking=tuple(dict.fromkeys(ask.lacking)))

@@ -1,0 +1,120 @@
+"""The factors of safety that change as a pit is dug and its ground is pumped."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import Array
+from models.checks import floor, walls
+from models.checks.calculation import Ask, Calculation, calculate
+from models.checks.methods import Live
+from models.checks.pits import Pit, pits_of
+from models.checks.predicted import at_points, pumping_only
+from models.ground import Layer, layer_index, top_of
+from models.site import Site
+from models.triggers import Trigger
+
+_BY_LAYER = {"uplift": floor.uplift, "piping": floor.piping, "quick_condition": floor.quick_condition}
+_BY_DEPTH = {"basal_failure": floor.basal_failure, "toe_kick_out": walls.toe_kick_out}
+
+
+@dataclass(frozen=True)
+class Factor:
+    name: Live
+    pit: Pit
+    layer: Layer | None = None
+    """The one whose water governs it."""
+    outside: bool = False
+    """It is the water outside the wall that counts."""
+
+    @property
+    def subject(self) -> str:
+        return (
+            f"{self.pit.name} · {self.layer.name}" if self.layer and self.name in _BY_LAYER else self.pit.name
+        )
+
+    def at(self, site: Site, time: float, drawdown: float) -> list[Calculation]:
+        """Its own calculation and any that go with it. Nothing where it does not apply then."""
+        return list(self._calculations(site, time, drawdown))
+
+    def values(self, site: Site, times: Iterable[float], drawdowns: Iterable[float]) -> Array:
+        """Infinite where it does not apply, and NaN where it lacks an input."""
+        found = (next(self._calculations(site, *state), None) for state in zip(times, drawdowns, strict=True))
+        return np.array([np.inf if one is None else one.factor for one in found], dtype=float)
+
+    def lacking(self, site: Site) -> tuple[str, ...]:
+        """What it needs at any stage, were there no pumping."""
+        ends = {change.end for sector in self.pit.sectors for change in sector[0].changes}
+        found = (one for time in (*sorted(ends), np.inf) for one in self.at(site, time, 0.0)[:1])
+        return tuple(dict.fromkeys(key for one in found for key in one.lacking))
+
+    def _calculations(self, site: Site, time: float, drawdown: float) -> Iterator[Calculation]:
+        def work(ask: Ask) -> Iterable[Calculation]:
+            if self.layer is None:
+                return _BY_DEPTH[self.name](ask, self.pit, time)
+            if self.name in _BY_LAYER:
+                return _BY_LAYER[self.name](ask, self.pit, self.layer, time, drawdown)
+            return floor.flotation(ask, self.pit, time, drawdown)
+
+        return calculate(site, self.name, work, self.subject)
+
+
+def factors_of(site: Site) -> list[Factor]:
+    factors, pits = [], pits_of(site)
+    for pit in pits:
+        confined = floor.confined_layers(site)
+        opened = [
+            layer
+            for layer in site.layers
+            if layer.is_permeable
+            and layer.bottom > site.groundwater.saturated_from
+            and top_of(site.layers, layer) <= pit.deepest[0]
+        ]
+        walled = pit.wall is not None
+        factors += [Factor("uplift", pit, layer) for layer in confined]
+        factors += [Factor("piping", pit, layer, walled) for layer in opened]
+        factors += [
+            Factor("quick_condition", pit, layer, walled and layer in opened)
+            for layer in site.layers
+            if layer in (*opened, *confined)
+        ]
+        factors += [Factor("basal_failure", pit), Factor("toe_kick_out", pit)]
+        if len(pits) == 1 or site.checks.zone in pit.zones:
+            factors.append(Factor("flotation", pit, site.layers[layer_index(site.layers, pit.deepest[0])]))
+    return factors
+
+
+def watches(trigger: Trigger, factor: Factor) -> bool:
+    in_layer = trigger.layers is None or (factor.layer is not None and factor.layer.name in trigger.layers)
+    in_zone = trigger.zones is None or not set(trigger.zones).isdisjoint(factor.pit.zones)
+    return trigger.factor == factor.name and in_layer and in_zone
+
+
+def watched_factors(site: Site, trigger: Trigger) -> list[Factor]:
+    return [factor for factor in factors_of(site) if watches(trigger, factor)]
+
+
+def design_drawdowns(
+    site: Site, factors: Sequence[Factor], times: Sequence[float] | Array, logged: pd.DataFrame | None = None
+) -> Array:
+    """By factor and time: the least that the planned pumping gives under the pit. None outside a wall."""
+    wanted = [
+        [(*place, _tip(site, factor, factor.layer)) for place in factor.pit.places]
+        if factor.layer and not factor.outside
+        else []
+        for factor in factors
+    ]
+    points = {point: i for i, point in enumerate(dict.fromkeys(point for own in wanted for point in own))}
+    found = at_points(pumping_only(site), "piezometer", list(points), times, logged)
+    least = [found[:, [points[p] for p in own]].min(1) if own else np.zeros(len(times)) for own in wanted]
+    return np.reshape(least, (len(factors), len(times)))
+
+
+def _tip(site: Site, factor: Factor, layer: Layer) -> float:
+    """Deep enough that a falling water table does not leave it dry."""
+    if factor.name == "flotation":
+        return factor.pit.deepest[0]
+    top = max(top_of(site.layers, layer), site.groundwater.saturated_from)
+    return min(max(top, factor.pit.deepest[0]) + 0.5, top + 0.9 * (layer.bottom - top))

@@ -1,0 +1,156 @@
+"""Each factor of safety through the job: as designed, as measured up to now, and as forecast from here."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import Array
+from models.checks.calculation import Calculation
+from models.checks.factors import Factor, design_drawdowns, factors_of
+from models.checks.measured import Gauge, gauges_of, telling_times, water_at
+from models.checks.predicted import at_points
+from models.checks.sheet import stage_ends
+from models.readings import seconds
+from models.site import Site
+from models.statement import Statement, statement
+from models.units import DAY
+
+_EVEN_TIMES, _MOST_TURNS = 50, 100
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Infinite where the factor does not apply."""
+
+    times: Array
+    values: Array
+
+
+@dataclass(frozen=True)
+class Course:
+    factor: Factor
+    now: Calculation | None
+    """None where it does not apply today."""
+    gauge: Gauge | None
+    read_at: datetime | None
+    notes: list[Statement]
+    ahead: list[tuple[str | None, datetime, Calculation]]
+    """At the end of each stage to come in which it applies."""
+    design: Curve
+    measured: Curve
+    forecast: Curve
+
+
+def courses_of(
+    site: Site, ground: Site, readings: pd.DataFrame, now: datetime, logged: pd.DataFrame | None = None
+) -> tuple[list[Course], list[Calculation]]:
+    """Those that apply at some time, and those that lack an input.
+
+    `ground` is the site with its fitted parameters, and `readings` are the drawdowns that can be believed.
+    """
+    factors, present = factors_of(site), now.timestamp()
+    if not factors:
+        return [], []
+    readings = readings[readings["time"] <= now].sort_values("time", kind="stable")
+    stages = [(name, end) for name, end in stage_ends(site) if end > now]
+    times = np.union1d(_job_times(site), [end.timestamp() for _, end in stages])
+    later = np.r_[present, times[times > present]]
+    gauges = [gauges_of(site, factor) for factor in factors]
+    carried = _carried_on(site, ground, [g for own in gauges for g in own], readings, later, logged)
+    designed, modelled = design_drawdowns(site, factors, times, logged), None
+    courses, lacking = [], []
+    for i, (factor, own) in enumerate(zip(factors, gauges, strict=True)):
+        water = water_at(site, own, carried, later)
+        if factor.layer is not None and not water.measured[0]:
+            modelled = design_drawdowns(ground, factors, later, logged) if modelled is None else modelled
+            drawdown = modelled[i]
+        else:
+            drawdown = water.drawdown
+        design = Curve(times, factor.values(site, times, designed[i]))
+        forecast = Curve(later, factor.values(site, later, drawdown))
+        read = telling_times(site, own, readings) if own else np.r_[times[times < present], present]
+        measured = Curve(read, factor.values(site, read, water_at(site, own, readings, read).drawdown))
+        today = next(iter(factor.at(site, present, water.drawdown[0])), None)
+        if np.isnan(design.values).any() or (today and today.lacking):
+            lacking.append(Calculation(factor.name, subject=factor.subject, lacking=factor.lacking(site)))
+        elif any(np.isfinite(curve.values).any() for curve in (design, measured, forecast)) or today:
+            ends = [(*s, float(np.interp(s[1].timestamp(), later, drawdown))) for s in stages]
+            ahead = [(n, end, c) for n, end, fall in ends for c in factor.at(site, end.timestamp(), fall)[:1]]
+            ahead = [stage for stage in ahead if not stage[2].lacking]
+            gauge = water.gauge[0]
+            last = readings.loc[readings["instrument"] == gauge.instrument.name, "time"] if gauge else None
+            read_at = None if last is None else last.iloc[-1].to_pydatetime()
+            notes = _notes(site, factor, own, gauge)
+            courses.append(Course(factor, today, gauge, read_at, notes, ahead, design, measured, forecast))
+    return courses, lacking
+
+
+def _job_times(site: Site) -> Array:
+    turns = np.unique([t.timestamp() for work in site.works for t in (work.begins, work.finishes) if t])
+    last = max(turns[-1], site.checks.flotation.sealed.timestamp() if site.checks.flotation.sealed else 0)
+    even = np.linspace(turns[0], last + max((last - turns[0]) / 5, DAY), _EVEN_TIMES)
+    kept = turns[:: 1 + len(turns) // _MOST_TURNS]
+    return np.union1d(even, np.r_[kept - 1, kept, kept + 1])
+
+
+def _carried_on(
+    site: Site,
+    ground: Site,
+    gauges: list[Gauge],
+    readings: pd.DataFrame,
+    later: Array,
+    logged: pd.DataFrame | None,
+) -> pd.DataFrame:
+    """The readings, and for each working piezometer its last one plus the change that the model predicts."""
+    instruments = {gauge.instrument.name: gauge.instrument for gauge in gauges}
+    last = readings[readings["instrument"].isin(instruments)].drop_duplicates("instrument", keep="last")
+    last = last[later[0] - seconds(last["time"]) <= site.checks.stale_after]
+    own = [instruments[name] for name in last["instrument"]]
+    points = [(one.x, one.y, sum(one.screen) / 2 if one.screen else one.depth or 0.0) for one in own]
+    found = at_points(ground, "piezometer", points, np.r_[seconds(last["time"]), later[1:]], logged)
+    values = found[len(own) :] - np.diag(found[: len(own)]) + last["value"].to_numpy()
+    # A moment early, so that rounding to the microsecond cannot put one after its own time.
+    moments = [datetime.fromtimestamp(time - 1e-4, UTC) for time in later[1:] for _ in own]
+    future = pd.DataFrame(
+        {
+            "time": pd.to_datetime(moments, utc=True).as_unit("us"),
+            "instrument": [one.name for one in own] * (len(later) - 1),
+            "value": values.ravel(),
+        }
+    )
+    return pd.concat([readings, future], ignore_index=True) if len(future) else readings
+
+
+def _notes(site: Site, factor: Factor, gauges: list[Gauge], gauge: Gauge | None) -> list[Statement]:
+    if factor.layer is None or (gauge is not None and gauge.within):
+        return []
+    if gauge is not None:
+        return [
+            statement(
+                "piezometer_only_near",
+                '"{instrument}" is in the layer that governs, but only near the water that counts. The '
+                "pressure there may be higher.",
+                instrument=gauge.instrument.name,
+            )
+        ]
+    if gauges:
+        return [
+            statement(
+                "piezometer_not_working",
+                'No working piezometer sits in "{layer}": {names} gave no sound reading in the last {days} '
+                "days. Today's factor counts no drawdown, and the forecast rests on the model alone.",
+                layer=factor.layer.name,
+                names=", ".join(one.instrument.name for one in gauges),
+                days=f"{site.checks.stale_after / DAY:.3g}",
+            )
+        ]
+    return [
+        statement(
+            "no_piezometer",
+            'No piezometer sits in "{layer}" where its water governs. Today\'s factor counts no drawdown, '
+            "and the forecast rests on the model alone.",
+            layer=factor.layer.name,
+        )
+    ]

@@ -1,0 +1,121 @@
+"""The calculation sheet: every check that a site's data allow, stage by stage."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from functools import partial
+
+import pandas as pd
+
+from models.checks import dewatering, foundation, shaft, walls
+from models.checks.calculation import Calculation, Work, calculate
+from models.checks.factors import design_drawdowns, factors_of
+from models.checks.pits import Pit, pits_of
+from models.checks.predicted import at_points, by_engine, without_pumping
+from models.site import Site
+
+_MOST_UNNAMED = 60
+_WHOLE_JOB: dict[str, Work] = {
+    "at_rest": walls.at_rest,
+    "basement_wall": walls.basement_wall,
+    "trench_slurry": partial(shaft.trench, fluid="slurry"),
+    "trench_concrete": partial(shaft.trench, fluid="concrete"),
+    "shield_exit": shaft.shield_exit,
+    "negative_friction": shaft.negative_friction,
+    "shaft_earthquake": shaft.shaft_earthquake,
+    "bearing": foundation.bearing,
+    "bearing_seismic": foundation.bearing_seismic,
+    "compensation": foundation.compensation,
+    "box_rigid": foundation.box_interaction,
+    "wall_overturning": walls.retaining_wall,
+    "well_discharge": dewatering.well_discharge,
+    "well_filter": dewatering.well_filter,
+    "pumping_settlement": dewatering.pumping_settlement,
+}
+
+
+@dataclass(frozen=True)
+class Stage:
+    name: str | None
+    """None for a dig that has no name."""
+    end: datetime
+    calculations: list[Calculation]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    stages: list[Stage]
+    whole_job: list[Calculation]
+    lacking: list[Calculation]
+    """Each check that could not be made, once."""
+
+    @property
+    def calculations(self) -> list[Calculation]:
+        return [*(one for stage in self.stages for one in stage.calculations), *self.whole_job]
+
+
+def stage_ends(site: Site) -> list[tuple[str | None, datetime]]:
+    """Of each named stage, and of each dig that belongs to none."""
+    ends: list[tuple[str | None, datetime]] = [(name, end) for name, (_, end) in site.stages.items()]
+    loose = {w.finishes or w.begins for w in site.works if w.name is None and w.kind == "excavate"}
+    thinned = sorted(loose, reverse=True)[:: 1 + len(loose) // _MOST_UNNAMED]
+    return sorted([*ends, *((None, end) for end in thinned)], key=lambda stage: stage[1])
+
+
+def sheet_of(site: Site, logged: pd.DataFrame | None = None) -> Sheet:
+    """With the design's ground and the planned pumping. Flotation is that of the finished work, unpumped."""
+    factors = factors_of(site)
+    whole = [one for f in factors if f.name == "flotation" for one in f.at(site, math.inf, 0.0)]
+    if factors and all(factor.name != "flotation" for factor in factors):
+        whole.append(Calculation("flotation", lacking=("checks.zone",)))
+    whole += [one for check, work in _WHOLE_JOB.items() for one in calculate(site, check, work)]
+    for test in site.checks.permeability_tests:
+        whole += calculate(site, test.kind, partial(dewatering.permeability, test=test), test.name)
+    if not site.checks.permeability_tests:
+        whole.append(Calculation("permeability", lacking=("checks.permeability_tests",)))
+    every = Sheet(list(_stages(site, logged)), whole, [])
+    lacking: dict[tuple[str, str], tuple[str, ...]] = {}
+    for one in every.calculations:
+        if one.lacking:
+            key = one.check, one.subject
+            lacking[key] = tuple(dict.fromkeys((*lacking.get(key, ()), *one.lacking)))
+    stages = [Stage(s.name, s.end, [one for one in s.calculations if not one.lacking]) for s in every.stages]
+    return Sheet(
+        [stage for stage in stages if stage.calculations],
+        [one for one in whole if not one.lacking],
+        [Calculation(check, subject=subject, lacking=keys) for (check, subject), keys in lacking.items()],
+    )
+
+
+def _stages(site: Site, logged: pd.DataFrame | None) -> Iterator[Stage]:
+    ends, pits = stage_ends(site), pits_of(site)
+    factors = [factor for factor in factors_of(site) if factor.name != "flotation"]
+    times = [end.timestamp() for _, end in ends]
+    drawdowns, heaves = design_drawdowns(site, factors, times, logged), _heaves(site, pits, times, logged)
+    for (name, end), time, falls, own in zip(ends, times, drawdowns.T, heaves, strict=True):
+        found = [one for f, fall in zip(factors, falls, strict=True) for one in f.at(site, time, fall)]
+        for pit in pits:
+            work = partial(walls.earth_pressure, pit=pit, time=time)
+            found += calculate(site, "earth_pressure", work, pit.name)
+        yield Stage(name, end, found + own)
+
+
+def _heaves(
+    site: Site, pits: list[Pit], times: list[float], logged: pd.DataFrame | None
+) -> Iterator[list[Calculation]]:
+    """For each time: the heave of the middle of each floor, with the pumping and without."""
+    classical = by_engine(site, "classical").model_copy(update={"subsidence": None})
+    points, after = [(*pit.middle, 0.0) for pit in pits], [time + 1e-3 for time in times]
+    both = (at_points(s, "benchmark", points, after, logged) for s in (classical, without_pumping(classical)))
+    for time, pumped, unpumped in zip(times, *both, strict=True):
+        yield [
+            Calculation(
+                "heave",
+                {"floor": pit.floor(time), "relief": float(pit.state(time)[1].max())},
+                {"heave": one, "heave_unpumped": other},
+                subject=pit.name,
+            )
+            for pit, one, other in zip(pits, pumped, unpumped, strict=True)
+            if pit.floor(time) > 0
+        ]

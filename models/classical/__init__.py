@@ -1,0 +1,1 @@
+"""The hand methods of Mexico City practice, as formulas and as an engine."""

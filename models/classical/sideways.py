@@ -1,0 +1,81 @@
+"""Horizontal movement: Auvinet's use of Boussinesq, and the closing of a shaft's ring."""
+
+import numpy as np
+
+from models.arrays import Array, Index
+from models.classical.column import Column
+from models.classical.earth_pressure import at_rest_pressure, ring_shortening
+from models.earthworks import Cell
+from models.ground import layer_index, thickness_between, weight_between
+from models.probes import Probe
+from models.site import Site
+from models.stresses import Rays, auvinet
+from models.structures import Wall
+
+
+def hoop_stiffness(wall: Wall) -> float:
+    """E·t, less what its joints lose; 0 where the site does not give it."""
+    thickness, share = wall.thickness or np.inf, 1.0 if wall.hoop_share is None else wall.hoop_share
+    return (
+        0.0 if wall.thickness is None else (wall.E or 12 * (wall.EI or 0) / thickness**3) * thickness * share
+    )
+
+
+def rings_of(site: Site) -> list[Wall]:
+    """The walls round circles whose stiffness and at-rest pressure are known."""
+    circles = {zone.name for zone in site.zones if zone.radius and not zone.inner_radius}
+
+    def is_ring(wall: Wall) -> bool:
+        dug = max((work.to_depth or 0 for work in site.works if work.zone == wall.zone), default=0)
+        known = all(layer.K0 for layer, _ in thickness_between(site.layers, 0, dug))
+        return wall.zone in circles and hoop_stiffness(wall) > 0 and known
+
+    return [wall for wall in site.walls if is_ring(wall)]
+
+
+class Sideways:
+    """For terms that each name one of the probes and one of the times."""
+
+    def __init__(
+        self, site: Site, column: Column, cells: list[Cell], probes: list[Probe], probe: Index, times: Array
+    ) -> None:
+        self.column, self.probe = column, probe
+        self.depths = depths = np.array([one.depth for one in probes])
+        places, axes = np.array([(one.x, one.y) for one in probes]), np.array([one.axis for one in probes])
+        self.layer = np.array([layer_index(site.layers, depth) for depth in depths], dtype=np.intp)
+        slices = np.clip(np.searchsorted(column.faces, depths, side="right") - 1, 0, len(column.clay) - 1)
+        poisson = np.where(column.clay, 0.5, column.each(site, lambda layer: layer.poisson))[slices]
+        rings = {wall.zone: wall for wall in rings_of(site)}
+        self.pushed = np.zeros(len(probe))
+        distinct, which = np.unique(places, axis=0, return_inverse=True)
+        for cell in cells if site.model.strain == "3d" else ():
+            if rings.keys().isdisjoint(cell.zones):
+                unit = np.zeros(len(probes))
+                for i, (x, y) in enumerate(distinct):
+                    own = (which == i) & (depths <= column.faces[-1])
+                    moved = auvinet(Rays.of(cell.shape, (x, y)), depths[own], poisson[own])
+                    unit[own] = (moved.T * axes[own]).sum(1)
+                self.pushed += unit[probe] * cell.pressure_at(times)
+        self.total = np.array([weight_between(site.layers, 0, depth) for depth in depths])
+        self.water = np.array([site.groundwater.initial_pore_pressure(depth) for depth in depths])
+        self.rings = []
+        for zone in site.zones:
+            if (wall := rings.get(zone.name)) and zone.radius and zone.centre:
+                radius, inward = zone.radius + (wall.thickness or 0) / 2, zone.centre - places
+                distance = np.maximum(np.hypot(*inward.T), radius)
+                # The clay round the ring keeps its volume, so its movement falls as 1/r.
+                share = (inward * axes).sum(1) * radius / distance**2 * (depths <= wall.depth)
+                floor = np.max(
+                    [np.zeros(len(times)), *(c.depth_at(times) for c in cells if zone.name in c.zones)], 0
+                )
+                self.rings.append((wall.name, radius, share[probe] * (depths[probe] < floor)))
+
+    def __call__(self, site: Site) -> Array:
+        shear = np.array([layer.shear_modulus for layer in site.layers])[self.layer]
+        moved = self.pushed / (shear * self.column.stiffening(site, self.depths))[self.probe]
+        k0 = np.array([layer.K0 or 0.0 for layer in site.layers])[self.layer]
+        pressure = np.nan_to_num(at_rest_pressure(self.total, self.water, k0))[self.probe]
+        walls = {wall.name: wall for wall in site.walls}
+        for name, radius, share in self.rings:
+            moved += share * ring_shortening(pressure, radius, hoop_stiffness(walls[name]))
+        return np.asarray(moved)

@@ -1,0 +1,215 @@
+"""The calculation sheet, against the theses' headline results and sums that can be done by hand."""
+
+import math
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from dashboards.sheet import factor_text, sheet_lines
+from dashboards.wording import Wording, catalogue
+from models.checks.methods import METHODS, TERMS
+from models.checks.sheet import sheet_of
+from models.classical.box import contact_pressure
+from models.errors import InputError
+from models.site_file import site_from_tables
+from tests.sites import make_site, pit_tables, rectangle, well, work
+from tests.theses import TONNE, example_sheet, example_tables, found
+
+SAND = {"name": "sand", "bottom": 30, "unit_weight": "19.62 kN/m3", "E": "30 MPa", "k": "1e-4 m/s", "phi": 30}
+
+
+def sand_pit(**tables):
+    dig = work("excavate", 0, 5, zone="pit", to_depth=5)
+    base = {"groundwater": {"water_table": 1}, "layers": [SAND], "zones": [rectangle("pit", 0, 0, 20, 20)]}
+    return sheet_of(make_site(**base | {"works": [dig]} | tables))
+
+
+def lacks(sheet, check):
+    return next(one.lacking for one in sheet.lacking if one.check == check)
+
+
+@pytest.mark.parametrize(
+    ("name", "check", "key", "expected"),
+    [
+        ("compensated", "box_flexible", "settlement", 0.1027),
+        ("compensated", "box_rigid", "settlement", 0.07355),
+        ("compensated", "box_rigid", "greatest", 13.488 * TONNE),
+        ("compensated", "compensation", "compensation_depth", 6),
+        ("compensated", "well_discharge", "reach", 58.8),
+        ("compensated", "oedometer", "permeability", 4.268e-10),
+        ("building", "bearing", "capacity", 15.21 * TONNE),
+        ("building", "bearing_seismic", "eccentricity", 1.21),
+        ("building", "edge_pressure", "greatest", 12.67 * TONNE),
+        ("building", "wall_overturning", "factor", 0.5953),
+        ("building", "wall_sliding", "factor", 0.9579),
+        ("building", "basement_wall", "wall_pressure", (2.6855 - 0.096 - 0.01) * TONNE),
+        ("dewatering", "pumping_settlement", "settlement", 0.09634),
+        ("shaft", "basal_failure", "factor", 1.1923 * 47.61 / 49.11),
+        ("shaft", "flotation_seismic", "factor", 1.66),
+        ("shaft", "trench_slurry", "factor", 1.275),
+        ("shaft", "trench_concrete", "factor", 0.4103),
+        ("shaft", "shield_exit", "factor", 1.29),
+        ("shaft", "negative_friction", "drag", math.pi * 15 * 0.3 * 985 * TONNE),
+        ("shaft", "at_rest", "at_rest", 41.74 * TONNE),
+        ("shaft", "ring", "closing", 0.781e-3),
+    ],
+)
+def test_the_examples_give_the_results_of_their_theses(name, check, key, expected):
+    """Where an example has its own topsoil or surcharge, the thesis's figure is adjusted for it."""
+    one = found(example_sheet(name), check)
+    assert_allclose(one.factor if key == "factor" else one.results[key], expected, rtol=0.01)
+
+
+def test_a_beam_lies_between_flexible_and_rigid_and_agrees_with_hetenyi():
+    """On springs, a long beam presses with P·λ/2 under its load, where λ⁴ = k/4EI."""
+    contact = contact_pressure(np.eye(99) / 4e6, 0.2, np.array([[9.9, 1e5]]), 0, 1e6)
+    assert_allclose([contact[49], contact.sum() * 0.2], [1e5 / 2, 1e5], rtol=0.003)
+    sheet = example_sheet("compensated")
+    edges = [found(sheet, f"box_{kind}").table["contact"][0] for kind in ("flexible", "stiff", "rigid")]
+    assert edges == sorted(set(edges))
+
+
+def test_piping_and_the_quick_condition_take_the_wall_or_a_flow_net():
+    walled = sand_pit(walls=[{"name": "wall", "zone": "pit", "depth": 11}])
+    assert_allclose(
+        [found(walled, check).factor for check in ("piping", "quick_condition")], [np.pi * 1.5, 3]
+    )
+    assert lacks(sand_pit(), "piping_net") == ("checks.flow_net.drops", "checks.flow_net.exit_cell")
+    net = found(sand_pit(checks={"flow_net": {"drops": 8, "exit_cell": 1.5}}), "piping_net")
+    assert (net.factor, net.minimum, net.passed) == (pytest.approx(3), 4, False)
+
+
+def test_the_toe_turns_about_the_lowest_prop_in_place():
+    """In one clay with no tension: c·r²·(π/2 − asin(y/r)) + γ·(2r³/3 − r²y + y³/3)/2 + Mp, over pr·r²/2."""
+    clay = SAND | {"name": "clay", "unit_weight": "15 kN/m3", "k": "1e-9 m/s", "cu": "20 kPa"}
+    prop = {"name": "prop", "kind": "prop", "wall": "wall", "depth": 2, "EA": "1e6 kN", "spacing": 3}
+    sheet = sand_pit(
+        layers=[clay],
+        walls=[{"name": "wall", "zone": "pit", "depth": 12, "moment_capacity": "200 kNm/m"}],
+        supports=[prop],
+        works=[
+            work("excavate", 0, 2, zone="pit", to_depth=2.5, name="first"),
+            work("install", 3, supports="prop"),
+            work("excavate", 4, 6, zone="pit", to_depth=5, name="second"),
+        ],
+        checks={"surcharge": "10 kPa"},
+    )
+    assert "toe_kick_out" not in [one.check for one in sheet.stages[0].calculations]
+    held = 2000 * (np.pi / 2 - np.arcsin(0.3)) + 7.5 * (2000 / 3 - 300 + 9) + 200
+    assert_allclose(found(sheet, "toe_kick_out").factor, held / (75 * 50))
+    side = 7 / 2**0.5
+    passive = (20 * side**2 + (15 * side - 9.81 * 3.5) * side**2 / 3 + 20 * 49 * np.pi / 4) / 3.5
+    assert_allclose(found(sheet, "toe_passive").factor, passive * 6.5 / (5000 - 9.81 * 24.5 * 23 / 3 - 200))
+    assert_allclose(found(sheet, "earth_pressure").results["thrust"], 45e3 * 3 / 2)
+
+
+def test_wells_are_counted_by_dupuit_and_sichardt():
+    sheet = sand_pit(
+        wells=[well(screen=(1, 30))], checks={"wells": {"level": 7, "d50": "0.3 mm", "uniformity": 5}}
+    )
+    discharge = np.pi * 1e-4 * (29**2 - 23**2) / np.log(1 + 180 * np.pi / 40)
+    each, results = 0.0247 * 100 * 10 * 23 / 6e4, found(sheet, "well_discharge").results
+    assert_allclose([results["discharge"], results["well_yield"]], [discharge, each])
+    assert results["well_count"] == 6
+    assert_allclose(list(found(sheet, "well_filter").results.values()), [1.5e-3, 1.8e-3])
+
+
+def test_permeability_follows_the_formulas_of_the_laboratory_in_their_own_units():
+    specimen = {"length": "100 mm", "diameter": "80 mm", "head": "500 mm"}
+    tests = {
+        "constant_head": specimen | {"discharge": "0.3 l/min"},
+        "falling_head": specimen | {"pipe_diameter": "4 mm", "last_head": "250 mm", "duration": "30 min"},
+        "hazen": {"d10": "0.2 mm"},
+        "kozeny_carman": {
+            "sieves": ["0.9 mm", "0.4 mm"],
+            "retained": [1],
+            "angularity": 1.25,
+            "void_ratio": 0.6,
+        },
+        "oedometer": {"cv": "1 m2/d"},
+    }
+    sheet = sand_pit(checks={"permeability_tests": [{"name": "T", "kind": k} | v for k, v in tests.items()]})
+    area = np.pi * 1600
+    expected = [
+        300 * 100 / (60 * area * 500),
+        3.84e-5 / 400 * 100 / 30 * np.log10(2),
+        4e-4,
+        2 / 125 * 0.216 / 1.6,
+    ]
+    assert_allclose(
+        [found(sheet, kind).results["permeability"] for kind in list(tests)[:4]], expected, rtol=1e-3
+    )
+    assert lacks(sheet, "oedometer") == ("T.mv",)
+
+
+def test_a_shaft_takes_its_seismic_coefficients_from_the_user():
+    assert "checks.shaft_earthquake.shear" in lacks(example_sheet("shaft"), "shaft_earthquake")
+    tables = example_tables("shaft")
+    tables["works"] = tables["works"][-1:]
+    charts = {
+        "shear": 0.5,
+        "moment": 0.1,
+        "shear_amplification": 2,
+        "moment_amplification": 3,
+        "ductility": 2,
+    }
+    tables["checks"]["shaft_earthquake"] |= charts
+    one = found(sheet_of(site_from_tables(tables, "shaft")), "shaft_earthquake")
+    # The thesis's scales, 1,443.8 t and 50,533 t·m, are for 1.236 t/m³; these layers weigh 1.296.
+    expected = np.array([1443.8 * 0.5, 50533 * 0.15]) * 1.296 / 1.236 * TONNE
+    assert_allclose([one.results["shear"], one.results["moment"]], expected, rtol=0.005)
+    assert [note.code for note in one.notes] == ["outside_seismic_charts"]
+
+
+def test_a_check_names_every_input_that_it_lacks():
+    sheet = sheet_of(make_site(**pit_tables()))
+    assert lacks(sheet, "basal_failure") == (
+        "checks.surcharge",
+        "crust.cu",
+        "clay.cu",
+        "lens.cu",
+        "deep clay.cu",
+    )
+    assert lacks(sheet, "toe_kick_out") == ("walls",)
+    assert {one.check for one in sheet.calculations} == {"uplift", "quick_condition", "heave"}
+    assert_allclose(found(sheet, "uplift").results["unpumped"], 8 * 12 / (11 * 9.81))
+    assert sheet_of(make_site(groundwater={})).calculations == []
+
+
+def test_separate_pits_are_checked_apart():
+    zones = [rectangle("pit", 0, 0, 20, 20), rectangle("sump", 50, 0, 54, 4)]
+    works = [work("excavate", zone="pit", to_depth=5), work("excavate", zone="sump", to_depth=3)]
+    sheet = sand_pit(zones=zones, works=works, checks={"flow_net": {"drops": 8, "exit_cell": 1.5}})
+    assert_allclose([found(sheet, "piping_net", name).factor for name in ("pit", "sump")], [3, 6])
+    assert lacks(sheet, "flotation") == ("checks.zone",)
+
+
+@pytest.mark.parametrize(
+    ("checks", "message"),
+    [
+        ({"minimums": {"uplfit": 2}}, 'Did you mean "uplift"'),
+        ({"zone": "pot"}, 'Did you mean "pit"'),
+        ({"wells": {"d50": 0.3}}, "has no unit"),
+    ],
+)
+def test_a_mistake_in_the_checks_is_named(checks, message):
+    with pytest.raises(InputError, match=message):
+        sand_pit(checks=checks)
+
+
+def test_every_check_and_value_has_its_words_in_both_languages():
+    words = catalogue("checks")
+    assert set(words["checks"]) == {*METHODS, "permeability"} and set(words["values"]) == set(TERMS)
+    for name in ("building", "compensated", "dewatering", "piles", "shaft"):
+        text = "\n".join(sheet_lines(example_sheet(name), Wording("es")))
+        assert "Factores de seguridad que no cumplen" in text and "nan" not in text.split()
+
+
+def test_a_factor_is_never_rounded_up_to_its_minimum():
+    assert [factor_text(value, 1.3) for value in (1.298, 1.3, 1.246, math.inf)] == [
+        "1.29",
+        "1.30",
+        "1.25",
+        "∞",
+    ]
