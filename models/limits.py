@@ -59,6 +59,12 @@ def parse_rate(written: object, quantity: Quantity) -> float:
         ) from None
 
 
+def parse_factor(written: object) -> float:
+    if re.fullmatch(_NUMBER, str(written).strip()):
+        return float(str(written))
+    raise ValueError(f'"{shorten(written)}" is not a factor of safety. Write a bare number, like 1.3.')
+
+
 def parse_share(written: object) -> float:
     if match := re.fullmatch(rf"{_NUMBER}\s*%", str(written).strip()):
         return float(match[1]) / 100

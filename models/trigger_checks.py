@@ -3,6 +3,7 @@
 import math
 from itertools import combinations
 
+from models.checks.factors import watched_factors
 from models.instruments import Instrument
 from models.quantities import Quantity
 from models.references import check_known, check_patterns, check_reads
@@ -20,6 +21,8 @@ def watched(site: Site, trigger: Trigger) -> list[str]:
     instrument, since a limit meant for piezometers says nothing of the level inside a pumped well.
     """
     sources = site.measured
+    if trigger.kind == "safety":
+        return []
     if trigger.kind == "forecast":
         return matching(trigger.instruments, watched(site, forecast_target(site, trigger)))
     names: list[str] = []
@@ -43,8 +46,11 @@ def forecast_target(site: Site, trigger: Trigger) -> Trigger:
 def check_triggers(site: Site) -> None:
     for i, trigger in enumerate(site.triggers):
         key: Key = ("triggers", i)
-        check_patterns(site, (*key, "instruments"), trigger.instruments)
         _check_stages(site, key, trigger)
+        if trigger.kind == "safety":
+            _check_safety(site, key, trigger)
+            continue
+        check_patterns(site, (*key, "instruments"), trigger.instruments)
         if trigger.kind == "forecast":
             _check_forecast(site, key, trigger)
         elif trigger.kind != "overdue":
@@ -68,6 +74,21 @@ def _check_stages(site: Site, key: Key, trigger: Trigger) -> None:
         if change.begins(stages) in starts:
             raise Mistake((*key, "stages", i), "another change of limits has the same date. Keep one.")
         starts.add(change.begins(stages))
+
+
+def _check_safety(site: Site, key: Key, trigger: Trigger) -> None:
+    for table, what in (("zones", "zone"), ("layers", "layer")):
+        for name in getattr(trigger, table) or ():
+            check_known((*key, table), name, what, [entry.name for entry in getattr(site, table)])
+    factors = watched_factors(site, trigger)
+    if not factors:
+        raise Mistake(
+            (*key, "factor"),
+            "no pit of the site has this factor. Check the digging, which layers are permeable, and the "
+            "trigger's zones and layers.",
+        )
+    if lacking := dict.fromkeys(name for factor in factors for name in factor.lacking(site)):
+        raise Mistake((*key, "factor"), f"the factor cannot be calculated. Give {', '.join(lacking)}.")
 
 
 def _check_forecast(site: Site, key: Key, trigger: Trigger) -> None:

@@ -8,7 +8,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StrictBool, StrictInt, model_validator
 
-from models.limits import Limit, Side, parse_rate, parse_share, parse_slope, ranked
+from models.checks.methods import Live
+from models.limits import Limit, Side, parse_factor, parse_rate, parse_share, parse_slope, ranked
 from models.quantities import Quantity
 from models.schema import (
     Depth,
@@ -26,7 +27,9 @@ from models.schema import (
 )
 from models.units import DAY, Dimension, parse_amount
 
-Kind = Literal["value", "rate", "design", "band", "forecast", "differential", "tilt", "distortion", "overdue"]
+Kind = Literal[
+    "value", "rate", "design", "band", "forecast", "differential", "tilt", "distortion", "overdue", "safety"
+]
 Stages = Mapping[str, tuple[datetime, datetime]]
 Written = dict[Name, str | float]
 Count = Annotated[StrictInt, Field(ge=1, le=1000)]
@@ -46,6 +49,7 @@ _KEYS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     **dict.fromkeys(BETWEEN_POINTS, (_READ, ("window", *_STEADYING))),
     "forecast": (("of", "limit", "within"), ("instruments", "deadband")),
     "overdue": (("instruments", "every"), ("every_at",)),
+    "safety": (("factor", "below"), ("zones", "layers", *_STEADYING)),
 }
 _LATE: Written = {"amber": "125 %"}
 
@@ -86,7 +90,7 @@ class Trigger(Table):
     kind: Kind = "value"
     instruments: Names = ("*",)
     quantity: Quantity = Quantity.DRAWDOWN
-    """Required, except by the kinds forecast and overdue, which have no use for it."""
+    """Required, except by the kinds forecast, overdue and safety, which have no use for it."""
     above: Written = Field(default_factory=dict)
     below: Written = Field(default_factory=dict)
     response: dict[Name, Text] = Field(default_factory=dict)
@@ -96,6 +100,9 @@ class Trigger(Table):
     stages: Annotated[tuple[StageLimits, ...], Field(max_length=500)] = ()
     depths: tuple[Depth, Depth] | None = None
     window: Annotated[Duration, Field(ge=1, le=3660 * DAY)] | None = None
+    factor: Live | None = None
+    zones: Names | None = None
+    layers: Names | None = None
     floor: str | float | None = None
     of: Name | None = None
     limit: Name | None = None
@@ -115,6 +122,8 @@ class Trigger(Table):
                 raise Mistake((), f"the key {key} is missing. Add it.")
         common = ("name", "kind", "above", "red_from", "stages", *_RESPONSES)
         check_keys(self, self.kind, required, (*optional, *common))
+        if self.kind == "safety" and (self.above or any(change.above for change in self.stages)):
+            raise Mistake((), "a factor of safety is watched from above. Give its limits as below.")
         if not self.levels:
             raise Mistake((), 'a trigger needs a limit. Add one, like above = { amber = "60 mm" }.')
         names = {limit.level for limit in self.levels}
@@ -192,6 +201,8 @@ class Trigger(Table):
         try:
             if kind in ("value", "differential"):
                 return parse_amount(written, self.quantity.dimension)
+            if kind == "safety":
+                return parse_factor(written)
             if kind == "rate":
                 return parse_rate(written, self.quantity)
             return parse_slope(written) if kind in BETWEEN_POINTS else parse_share(written)

@@ -10,6 +10,7 @@ from dashboards.blocks import Bullets, Charts, Heading, section
 from dashboards.charts.estimates import residual_charts
 from dashboards.charts.plan import Overlay, plan_chart
 from dashboards.report.basis import assumptions, to_repeat
+from dashboards.report.cross_check import cross_check
 from dashboards.report.instruments import against_predictions
 from dashboards.report.pdf import to_pdf
 from dashboards.series import split_by_instrument
@@ -36,6 +37,7 @@ def run_report(
         *findings.parameters(summary, w),
         *findings.checklist(summary, w),
         *findings.outlook(site, summary, w),
+        *cross_check(site, run, readings, w),
         *section(w("Plan"), Charts(plan, 1)),
         *against_predictions(all_series, w),
         *findings.misfit(summary, w),

@@ -1,7 +1,7 @@
 """Hold a site against its triggers, inside the transaction that changed it."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import timedelta
 
@@ -23,12 +23,19 @@ from service.alerts.ledger import Ledger, Rule, moment
 from service.alerts.life import Breach, advance, judge, raised
 from service.alerts.measures import SAME_SURVEY, Watch, measure, trend_of
 from service.alerts.outlook import check_forecast
+from service.alerts.safety import check_safety
 from service.alerts.silence import check_overdue
 from service.readings.store import load_readings
 from service.sites.revisions import lock_site
 from service.store.database import Db
 
 log = logging.getLogger(__name__)
+
+_BY_THE_CLOCK: dict[str, Callable[[Db, Site, Trigger], None]] = {
+    "overdue": check_overdue,
+    "forecast": check_forecast,
+    "safety": check_safety,
+}
 
 
 def check_readings(db: Db, site: Site, changed: pd.DataFrame) -> None:
@@ -44,18 +51,20 @@ def check_readings(db: Db, site: Site, changed: pd.DataFrame) -> None:
         with _or_else_alert(db, site, trigger):
             if trigger.kind == "overdue":
                 check_overdue(db, site, trigger, arrived)
+            elif trigger.kind == "safety":
+                check_safety(db, site, trigger, changed)
             elif trigger.kind != "forecast" and not arrived.isdisjoint(names := watched(site, trigger)):
                 _check_trigger(db, site, trigger, changed[changed["instrument"].isin(names)])
 
 
 def check_clock(db: Db, site: Site) -> None:
-    """What time alone can bring: overdue readings, a forecast breach drawing near, a shelf that expires."""
+    """What time alone can bring: overdue readings, a breach drawing near, a deeper pit, an expired shelf."""
     lock_site(db, site.id)
     expire_shelves(db, site.id)
     for trigger in site.triggers:
-        if trigger.kind in ("overdue", "forecast"):
+        if check := _BY_THE_CLOCK.get(trigger.kind):
             with _or_else_alert(db, site, trigger):
-                (check_overdue if trigger.kind == "overdue" else check_forecast)(db, site, trigger)
+                check(db, site, trigger)
 
 
 def _check_trigger(db: Db, site: Site, trigger: Trigger, changed: pd.DataFrame) -> None:

@@ -34,7 +34,7 @@ class Rule:
 
     @classmethod
     def of(cls, trigger: Trigger) -> "Rule":
-        quantity = None if trigger.kind in ("forecast", "overdue") else str(trigger.quantity)
+        quantity = None if trigger.kind in ("forecast", "overdue", "safety") else str(trigger.quantity)
         told = {"of", "limit", "within", "window", "response_en", "response_es"}
         about = trigger.model_dump(include=told, exclude_unset=True)
         return cls(trigger.name, trigger.kind, quantity, trigger.levels, trigger.response, about)

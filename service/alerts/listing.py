@@ -75,7 +75,7 @@ def unit_of(kind: str, quantity: Quantity | None, display: Display | None = None
         unit, size = (display or Display()).unit(quantity)
         return (f"{unit}/d", size / DAY) if kind == "rate" else (unit, size)
     others = {"tilt": ("mm/m", 1e-3), "distortion": ("mm/m", 1e-3), "overdue": ("h", 3600.0)}
-    return ("", 1.0) if kind in ("softer", "unchecked") else others.get(kind, ("%", 0.01))
+    return ("", 1.0) if kind in ("softer", "unchecked", "safety") else others.get(kind, ("%", 0.01))
 
 
 def list_alerts(

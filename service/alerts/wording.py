@@ -3,6 +3,7 @@
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
+from dashboards.sheet import label
 from dashboards.wording import Wording
 from models.presentation import Display
 from models.units import DAY
@@ -46,6 +47,14 @@ _PHRASES = {
     "overdue": (
         "no sound reading for {value}, past the limit of {limit}",
         "sin lectura válida durante {value}, más que el límite de {limit}",
+    ),
+    "safety": (
+        "{check}: factor of safety {value}, below the limit of {limit}",
+        "{check}: factor de seguridad de {value}, por debajo del límite de {limit}",
+    ),
+    "unmeasured": (
+        "; no piezometer is working in the layer, so no drawdown is counted",
+        "; ningún piezómetro funciona en el estrato, así que no se cuenta abatimiento",
     ),
     "softer": (
         "the ground is much softer than designed: {value} back-calculated, against {limit}",
@@ -150,7 +159,7 @@ def amount(alert: Alert, value: float, display: Display | None = None, sign: str
     digits = next((n for n in range(3, 9) if _figure(alert.value, n) != _figure(alert.limit, n)), 3)
     if alert.quantity in ("head", "elevation") and alert.kind == "value" and not sign:
         digits = max(digits, 7)
-    text = f"{sign if si > 0 else ''}{_figure(si / size, 3 if sign else digits)} {unit}"
+    text = f"{sign if si > 0 else ''}{_figure(si / size, 3 if sign else digits)} {unit}".rstrip()
     return f"{text} (1/{1 / si:.0f})" if unit == "mm/m" and si > 0 and not sign else text
 
 
@@ -161,9 +170,14 @@ def describe(alert: Alert, language: str, display: Display | None = None) -> str
     if alert.depth is not None:
         unit, size = (display or Display()).unit("length")
         quantity += say("depth", language, depth=f"{_figure(alert.depth / size, 3)} {unit}")
-    return say(
+    factor, unmeasured = (
+        alert.about.get("factor"),
+        say("unmeasured", language) * alert.about.get("unmeasured", 0),
+    )
+    told = say(
         alert.kind,
         language,
+        check=label(factor, Wording(language), "checks").lower() if factor else "",
         quantity=quantity,
         value=value,
         limit=amount(alert, alert.limit, display),
@@ -172,6 +186,7 @@ def describe(alert: Alert, language: str, display: Display | None = None) -> str
         level=level_name(alert.about.get("limit", ""), language),
         within=_duration(alert.about.get("within", 0)),
     )
+    return told + str(unmeasured)
 
 
 def response_to(alert: Alert, language: str) -> str:

@@ -1,5 +1,5 @@
 import json
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -7,9 +7,16 @@ from service.offline import SiteFile, open_site, print_table
 
 
 def command(
-    site_file: SiteFile, as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False
+    site_file: SiteFile,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    language: Annotated[Literal["en", "es"] | None, typer.Option(help="Of the calculation sheet.")] = None,
 ) -> None:
-    """Validate a site, and list its stages, what its triggers watch and where the model stops holding."""
+    """Validate a site, say where its model stops holding, and run its design checks stage by stage."""
+    from dashboards.sheet import sheet_lines
+    from dashboards.wording import Wording
+    from models.checks.factors import watched_factors
+    from models.checks.records import sheet_record
+    from models.checks.sheet import sheet_of
     from models.engine import cautions
     from models.trigger_checks import watched
 
@@ -25,11 +32,15 @@ def command(
         }
         for name, period in site.stages.items()
     ]
-    triggers = {trigger.name: watched(site, trigger) for trigger in site.triggers}
-    warnings = cautions(site)
+    triggers = {
+        t.name: [f.subject for f in watched_factors(site, t)] if t.factor else watched(site, t)
+        for t in site.triggers
+    }
+    warnings, sheet = cautions(site), sheet_of(site)
     if as_json:
         found = {"site": site.id, "counts": counts, "stages": stages, "triggers": triggers}
-        print_table(json.dumps(found | {"cautions": [w.model_dump() for w in warnings]}, indent=1) + "\n")
+        told = {"cautions": [w.model_dump() for w in warnings], "sheet": sheet_record(site, sheet)}
+        print_table(json.dumps(found | told, indent=1) + "\n")
         return
     lines = [
         f"{site.name} is a valid site. " + ", ".join(f"{table}: {count}" for table, count in counts.items())
@@ -37,4 +48,5 @@ def command(
     lines += [f'Stage "{stage["name"]}": {stage["start"]} to {stage["end"]}' for stage in stages]
     lines += [f'Trigger "{name}" watches {", ".join(names)}' for name, names in triggers.items()]
     lines += [f"Warning: {warning.text}" for warning in warnings]
+    lines += sheet_lines(sheet, Wording.of(site, language or site.display.language or "en"))
     print_table("\n".join(lines) + "\n")

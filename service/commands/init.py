@@ -1,25 +1,33 @@
 from importlib import resources
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
 from models.errors import InputError
 from service.readings.options import tell
 
+Example = Literal["building", "compensated", "dewatering", "piles", "shaft"]
+
 
 def command(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Made if it does not exist.")],
+    example: Annotated[Example | None, typer.Option(help="Write the site of a thesis instead.")] = None,
 ) -> None:
     """Write a commented site file and reading templates to start from."""
-    files = sorted((resources.files("service") / "starter").iterdir(), key=lambda file: file.name)
-    for file in files:
-        if (folder / file.name).exists():
+    package = resources.files("service")
+    starter = {
+        file.name: file for file in sorted((package / "starter").iterdir(), key=lambda file: file.name)
+    }
+    files = {"site.toml": package / "examples" / f"{example}.toml"} if example else starter
+    for name in files:
+        if (folder / name).exists():
             raise InputError(
-                str(folder / file.name), "it exists, and init overwrites nothing.", "Use a new folder."
+                str(folder / name), "it exists, and init overwrites nothing.", "Use a new folder."
             )
     folder.mkdir(parents=True, exist_ok=True)
-    for file in files:
-        (folder / file.name).write_bytes(file.read_bytes())
-    tell(f"Wrote {', '.join(file.name for file in files)} in {folder}. Their numbers are synthetic.")
+    for name, file in files.items():
+        (folder / name).write_bytes(file.read_bytes())
+    origin = "It marks what its thesis does not give." if example else "Their numbers are synthetic."
+    tell(f"Wrote {', '.join(files)} in {folder}. {origin}")
     tell(f"Edit site.toml, then run: plomada check {folder / 'site.toml'}")

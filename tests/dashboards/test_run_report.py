@@ -8,6 +8,8 @@ from pypdf import PdfReader
 
 from dashboards.picture import history_png
 from dashboards.report import run_report
+from models.checks.predicted import by_engine
+from models.engine import predict
 from models.quantities import Quantity
 from models.readings import readings_frame
 from models.site_file import parse_site
@@ -93,3 +95,12 @@ def test_a_large_site_gives_a_report_of_bounded_size(site_text, run_of):
 
 def test_an_emails_plot_needs_no_forecast(site, readings_of):
     assert history_png(site, readings_of(site), "I-1", Quantity.DISPLACEMENT_A, "es").startswith(b"\x89PNG")
+
+
+def test_the_classical_methods_stand_beside_the_last_readings(site, readings_of, run_of):
+    run, classical = run_of(site), by_engine(site, "classical")
+    read = run.residuals[run.residuals["instrument"] == "BF-1"].tail(1)
+    values = [*read[["value", "design"]].iloc[0], predict(classical, read)[0]]
+    whole = " ".join(pages(run_report(site, readings_of(site), run)))
+    told = whole.partition("Cross-check with the classical methods")[2]
+    assert "BF-1, heave (mm) 7 Apr 2026 " + " ".join(f"{1e3 * value:.1f}" for value in values) in told

@@ -35,6 +35,14 @@ def test_the_demo_tells_its_story_beside_a_real_site_and_can_be_run_again(client
         "W-5",
         "PZ-4",
     ]
+    (uplift,) = (alert for alert in alerts if alert["trigger"] == "floor uplift")
+    assert uplift["instrument"].endswith("lower sand") and uplift["instruments"][0] == "PZ-2"
+    assert (
+        timedelta(0)
+        <= began["floor uplift", uplift["instrument"]] - began["pump flow", "W-5"]
+        <= timedelta(1)
+    )
+    assert uplift["value"] < 1.5 < uplift["latest_value"] and uplift["state"] == "cleared"
 
     demo.kill()
     again = start(3600)

@@ -10,7 +10,7 @@ from fastapi.testclient import TestClient
 from models.readings import readings_frame, to_csv
 from service.accounts.tokens import issue_token
 
-PAGES = "plan section instruments alerts analysis reports"
+PAGES = "plan section instruments alerts safety sheet analysis reports"
 PAGES += " upload round works add-instruments edit revisions people record"
 
 

@@ -1,0 +1,45 @@
+"""What the classical methods say of the last readings, beside the site's own engine."""
+
+import numpy as np
+import pandas as pd
+
+from backanalysis.results import Run
+from dashboards.blocks import Block, Bullets, Cell, Table, moment_cell, section, value_cell
+from dashboards.charts.contours import fitted_ground
+from dashboards.series import depth_in_words
+from dashboards.wording import Wording
+from models.checks.predicted import by_engine
+from models.engine import cautions, predict
+from models.quantities import Quantity
+from models.readings import KEY
+from models.site import Site
+
+
+def cross_check(site: Site, run: Run, logged: pd.DataFrame | None, w: Wording) -> list[Block]:
+    """A site that is classical already is held against the layered engine. A casing is shown at its peak."""
+    read = run.residuals
+    if read.empty:
+        return []
+    read = read[(read["quantity"] != Quantity.PROP_LOAD) & ~read["blunder"].astype(bool)]
+    series = ["instrument", "quantity"]
+    last = read[read["time"] == read.groupby(series)["time"].transform("max")]
+    last = last.iloc[np.argsort(-last["value"].abs().to_numpy())].drop_duplicates(series).sort_values(series)
+    other = by_engine(site, "layered" if site.model.engine == "classical" else "classical")
+    designed, fitted = (predict(one, last[KEY], logged) for one in (other, fitted_ground(other, run.summary)))
+    rows = []
+    for row, *others in zip(last.to_dict("records"), designed, fitted, strict=True):
+        quantity, depth = Quantity(row["quantity"]), None if np.isnan(row["depth"]) else row["depth"]
+        values = row["value"], row["design"], others[0], row["model"], others[1]
+        what = f"{row['instrument']}, {w.term(quantity)}{depth_in_words(depth, w)} ({w.unit(quantity)})"
+        rows.append([Cell(what), moment_cell(row["time"], w), *(value_cell(v, quantity, w) for v in values)])
+    name = w.term(other.model.engine, "engine")
+    columns = [w("Instrument"), w("Date"), w("Reading"), w("Design"), w("Design, {engine}", engine=name)]
+    columns += [w("Fitted model"), w("Fitted, {engine}", engine=name)]
+    note = w(
+        "The same ground, as designed and as fitted, by another method. Where the methods differ by more "
+        "than the fit has changed the design, the method matters more than the parameters."
+    )
+    known = {said.text for said in run.summary.cautions}
+    own = [w.statement(said) for said in cautions(other, logged) if said.text not in known]
+    title = w("Cross-check with the classical methods")
+    return section(title, Table(w("Cross-check"), columns, rows), Bullets(own), note=note)

@@ -1,0 +1,113 @@
+"""The live factors of safety: their table, and a chart of each."""
+
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+
+from dashboards.blocks import Block, Bullets, Cell, Charts, Table, number_cell, section
+from dashboards.charts.history import now_marks, time_axis
+from dashboards.charts.limits import ShownLimit, limit_marks
+from dashboards.charts.marks import BLUE, GREY, INK, Axis, Chart, Mark, clock
+from dashboards.sheet import amount_of, factor_cell, label, title_of
+from dashboards.wording import MISSING, Wording
+from models.arrays import Array
+from models.checks.factors import watches
+from models.checks.live import Course, Curve
+from models.site import Site
+
+_HEADROOM = 2.5
+"""A factor is huge as digging begins, so its chart stops at this many times the values that matter."""
+
+
+def course_title(course: Course, w: Wording, several_pits: bool) -> str:
+    factor = course.factor
+    by_layer = factor.layer.name if factor.layer and factor.name != "flotation" else ""
+    return title_of(factor.name, factor.subject if several_pits else by_layer, w)
+
+
+def safety_blocks(site: Site, courses: list[Course], now: datetime, w: Wording) -> list[Block]:
+    several = len({course.factor.pit.zones for course in courses}) > 1
+    titles = [course_title(course, w, several) for course in courses]
+    rows = [[Cell(title), *_standing(site, c, w)] for title, c in zip(titles, courses, strict=True)]
+    columns = [w("Check"), w("Today"), w("Minimum"), w("Piezometer"), w("Next stage"), w("Lowest to come")]
+    notes = list(dict.fromkeys(w.statement(note) for course in courses for note in course.notes))
+    needs = [text for course in courses for text in _needs(course, w, several)]
+    charts = [_chart(site, course, title, now, w) for title, course in zip(titles, courses, strict=True)]
+    table = Table(w("Factors of safety"), columns, rows)
+    return section(w("Factors of safety"), table, Bullets([*needs, *notes]), Charts(charts))
+
+
+def _standing(site: Site, course: Course, w: Wording) -> list[Cell]:
+    def at_stage(i: int) -> Cell:
+        name, end, one = course.ahead[i]
+        cell = factor_cell(one)
+        return Cell(f"{cell.text} · {name or w.date(end)}", tone=cell.tone)
+
+    water = Cell(MISSING)
+    if course.gauge is not None:
+        water = Cell(f"{course.gauge.instrument.name} · {w.time(course.read_at)}")
+    elif course.factor.layer is not None:
+        water = Cell(w("None working"), tone="amber")
+    today = factor_cell(course.now) if course.now else Cell(MISSING)
+    lowest = int(np.argmin([one.factor or 0.0 for *_, one in course.ahead] or [0]))
+    ahead = [at_stage(0), at_stage(lowest)] if course.ahead else [Cell(MISSING)] * 2
+    return [today, number_cell(_minimum(site, course)), water, *ahead]
+
+
+def _minimum(site: Site, course: Course) -> float | None:
+    known = [one for one in (course.now, *(one for *_, one in course.ahead)) if one]
+    return known[0].minimum if known else site.checks.minimum(course.factor.name)
+
+
+def _needs(course: Course, w: Wording, several: bool) -> list[str]:
+    if course.factor.name != "uplift" or not course.ahead:
+        return []
+    name, end, one = course.ahead[0]
+    if "needed_level" not in one.results:
+        return []
+    return [
+        w(
+            "{check}: by the end of {stage} it needs {needed} of drawdown, with the water {level} deep. "
+            "The forecast is {forecast}.",
+            check=course_title(course, w, several),
+            stage=f"“{name}”" if name else w.date(end),
+            needed=w.amount(round(one.results["needed_drawdown"], 2), "water_level"),
+            level=w.amount(round(one.results["needed_level"], 2), "water_level"),
+            forecast=amount_of("drawdown", round(one.inputs["drawdown"], 2), w),
+        )
+    ]
+
+
+def _chart(site: Site, course: Course, title: str, now: datetime, w: Wording) -> Chart:
+    def placed(curve: Curve) -> tuple[Array, Array]:
+        times = pd.Series(pd.to_datetime(curve.times, unit="s", utc=True))
+        return clock(times, w.zone), np.where(np.isfinite(curve.values), curve.values, np.nan)
+
+    design, measured, forecast = (placed(c) for c in (course.design, course.measured, course.forecast))
+    minimum = _minimum(site, course) or 1.0
+    limits = [ShownLimit(w("Minimum").lower(), "quiet", np.array([-np.inf]), np.array([minimum]), None)]
+    for trigger in (trigger for trigger in site.triggers if watches(trigger, course.factor)):
+        periods = trigger.periods(site.stages)
+        starts = np.r_[-np.inf, clock([period.start for period in periods if period.start], w.zone)]
+        for i, limit in enumerate(trigger.levels):
+            values = np.array([period.limits[i].value if period.limits else np.nan for period in periods])
+            limits.append(
+                ShownLimit(w.term(limit.level), "red" if limit.red else "amber", starts, values, None)
+            )
+    edges = [float(np.nanmax(limit.values, initial=0)) for limit in limits]
+    limits = limits[1:] if any(abs(edge - minimum) < 0.04 for edge in edges[1:]) else limits
+    known = np.concatenate([curve[1] for curve in (design, measured, forecast)])
+    low, high = float(np.nanmin(known, initial=np.inf)), float(np.nanmax(known, initial=0))
+    floor = min(low, minimum, *(edge for edge in edges if edge))
+    top = 1.06 * max(*edges, min(high, _HEADROOM * max(low, 0.7 * minimum)))
+    y = Axis(label("factor", w).capitalize(), floor - 0.08 * (top - floor), top)
+    x = time_axis(site, w, None, design[0], measured[0])
+    marks = [
+        *limit_marks(limits, x),
+        Mark("line", *design, GREY, w("Design"), 1.5, "dashed"),
+        Mark("line", *forecast, BLUE, w("Forecast"), 2),
+        Mark("points", *measured, INK, w("To date"), 4),
+        *now_marks(now, y, w),
+    ]
+    return Chart(title, x, y, marks)

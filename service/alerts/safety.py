@@ -1,0 +1,88 @@
+"""Triggers on factors of safety, which both a reading and the day's digging can move."""
+
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import Array
+from models.checks.factors import Factor, watched_factors
+from models.checks.measured import Gauge, gauges_of, telling_times, water_at
+from models.flags import Flag
+from models.quantities import Quantity
+from models.site import Site
+from models.triggers import Trigger
+from models.units import DAY
+from service.alerts.ledger import Ledger, Rule, site_clock
+from service.alerts.life import advance, judge
+from service.alerts.measures import Watch, trend_of
+from service.readings.store import load_readings
+from service.store.database import Db
+
+_AMPLE = 99.0
+"""Stands for a factor that is infinite, or that no longer applies."""
+
+
+def load_drawdowns(db: Db, site: Site, gauges: list[Gauge], **window: datetime | int) -> pd.DataFrame:
+    """With `sound`. A dry piezometer is sound here: the water is no higher than its tip."""
+    names = {gauge.instrument.name for gauge in gauges}
+    readings = load_readings(
+        db,
+        site.id,
+        instruments=names,
+        quantity=Quantity.DRAWDOWN,
+        without=[Flag.EXCLUDED, Flag.FUTURE],
+        **window,
+    )
+    return readings.assign(sound=readings["flag"].isin(["", Flag.DRY.word]))
+
+
+def check_safety(db: Db, site: Site, trigger: Trigger, changed: pd.DataFrame | None = None) -> None:
+    """After the readings that have `changed`, or else as the clock stands."""
+    now = site_clock(db, site.id)
+    for factor in watched_factors(site, trigger):
+        gauges, since = gauges_of(site, factor), now
+        names = tuple(gauge.instrument.name for gauge in gauges)
+        if changed is not None:
+            own = changed.loc[changed["instrument"].isin(names), "time"]
+            if own.empty:
+                continue
+            since = min(own.min().to_pydatetime(), now)
+        memory = timedelta(seconds=max(DAY, trigger.clear_after))
+        # A reading holds until it is stale, so the one before must be at hand even after many flagged ones.
+        start = since - memory - timedelta(seconds=site.checks.stale_after)
+        readings = load_drawdowns(db, site, gauges, start=start, before=trigger.clear_readings + 1)
+        samples, measured = _samples(site, trigger, factor, gauges, readings, now)
+        about = {"factor": factor.name, "unmeasured": factor.layer is not None and not measured}
+        ledger = Ledger(db, site.id, replace(Rule.of(trigger), about=about), since)
+        watch = Watch(factor.subject, names, "below")
+        judged = judge(trigger, site.stages, "below", samples)
+        fresh = since.timestamp(), float(np.max(samples["time"].to_numpy(), initial=now.timestamp()))
+        for episode in advance(judged, ledger.known(watch), fresh, now.timestamp()):
+            ledger.save(watch, episode, None if episode.ended else trend_of(samples, episode.latest))
+
+
+def _samples(
+    site: Site, trigger: Trigger, factor: Factor, gauges: list[Gauge], readings: pd.DataFrame, now: datetime
+) -> tuple[pd.DataFrame, bool]:
+    """As `judge` takes them, and whether a piezometer is working now."""
+
+    def at(times: Array, given: pd.DataFrame, suspect: bool) -> pd.DataFrame:
+        values = factor.values(site, times, water_at(site, gauges, given, times).drawdown)
+        if np.isnan(values).any():
+            raise ValueError(f"{factor.name} lacks {', '.join(factor.lacking(site))}")
+        columns = {"time": times, "value": np.minimum(values, _AMPLE), "depth": np.nan, "points": 1}
+        return pd.DataFrame(columns | {"suspect": suspect}).astype({"value": float, "suspect": bool})
+
+    sound, present = readings[readings["sound"]], np.array([now.timestamp()])
+    if not gauges:
+        count = max(trigger.clear_readings, trigger.persistence) + 1
+        return at(present - np.linspace(trigger.clear_after + count, 0, count), sound, False), False
+    read, today = at(telling_times(site, gauges, sound), sound, False), at(present, sound, False)
+    # Time alone may bring a breach, as the pit deepens or a piezometer falls silent. It may not clear one.
+    limits = trigger.period_at(site.stages, now).limits
+    today = today[(today["value"] < (limits[0].value if limits else 0)) & ~today["time"].isin(read["time"])]
+    flagged = at(telling_times(site, gauges, readings[~readings["sound"]]), readings, True)
+    samples = pd.concat([read, today, flagged]).sort_values(["time", "suspect"], ignore_index=True)
+    return samples, bool(water_at(site, gauges, sound, present).measured[0])

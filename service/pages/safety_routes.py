@@ -1,0 +1,77 @@
+"""The live factors of safety and the calculation sheet, as pages and as JSON."""
+
+from datetime import datetime
+from functools import lru_cache
+
+from fastapi import APIRouter, Response
+from fastapi.responses import PlainTextResponse
+
+from dashboards.safety import safety_blocks
+from dashboards.sheet import lacking_table, parts_of, sheet_lines, shown, summary_of
+from models.checks.calculation import Calculation
+from models.checks.factors import factors_of
+from models.checks.live import Course, courses_of
+from models.checks.measured import gauges_of
+from models.checks.records import Record, safety_record, sheet_record
+from models.checks.sheet import Sheet, sheet_of
+from service.alerts.safety import load_drawdowns
+from service.pages.curves import Basis, load_basis
+from service.pages.visit import Viewing, Visit
+
+router = APIRouter(tags=["safety"])
+
+
+def _courses(visit: Visit, now: datetime) -> tuple[list[Course], list[Calculation]]:
+    site = visit.site
+    gauges = [gauge for factor in factors_of(site) for gauge in gauges_of(site, factor)]
+    with visit.store.transaction() as db:
+        basis, readings = load_basis(db, visit.stored), load_drawdowns(db, site, gauges, end=now)
+    return courses_of(site, basis.ground, readings[readings["sound"]], now, basis.flows)
+
+
+def _sheet(visit: Visit) -> Sheet:
+    with visit.store.transaction() as db:
+        basis = load_basis(db, visit.stored)
+    return _sheet_of(basis)
+
+
+@lru_cache(maxsize=8)
+def _sheet_of(basis: Basis) -> Sheet:
+    return sheet_of(basis.site)
+
+
+@router.get("/sites/{site_id}/safety", include_in_schema=False)
+def safety_page(visit: Viewing) -> Response:
+    w, now = visit.w, visit.stored.now
+    courses, lacking = _courses(visit, now)
+    return visit.page(
+        "safety",
+        blocks=safety_blocks(visit.site, courses, now, w),
+        today=[shown(course.now, w) for course in courses if course.now],
+        lacking=lacking_table(lacking, w),
+    )
+
+
+@router.get("/sites/{site_id}/sheet", include_in_schema=False)
+def sheet_page(visit: Viewing) -> Response:
+    w, sheet = visit.w, _sheet(visit)
+    lacking = lacking_table(sheet.lacking, w)
+    return visit.page("sheet", stages=parts_of(sheet, w), summary=summary_of(sheet, w), lacking=lacking)
+
+
+@router.get("/api/v1/sites/{site_id}/safety")
+def read_safety(visit: Viewing, at: str = "") -> Record:
+    """Each factor of safety today, or `at` another time, with its past and its forecast."""
+    return safety_record(visit.site, *_courses(visit, visit.moment(at)))
+
+
+@router.get("/api/v1/sites/{site_id}/sheet")
+def read_sheet(visit: Viewing) -> Record:
+    """The calculation sheet, as `plomada check --json` gives it."""
+    return sheet_record(visit.site, _sheet(visit))
+
+
+@router.get("/api/v1/sites/{site_id}/sheet.txt", response_class=PlainTextResponse)
+def read_sheet_text(visit: Viewing) -> str:
+    """The calculation sheet, as `plomada check` prints it."""
+    return "\n".join([visit.site.name, *sheet_lines(_sheet(visit), visit.w)]) + "\n"

@@ -1,0 +1,135 @@
+"""Triggers on factors of safety. Over the sand, uplift is 15·(12 − floor)/(9.81·(10 − drawdown))."""
+
+import pytest
+
+from models.errors import InputError
+from models.site_file import parse_site
+from service.sites.revisions import set_clock
+
+SITE = """
+format = 1
+id = "pit"
+name = "Synthetic pit over sand"
+timezone = "UTC"
+groundwater = { water_table = 2 }
+checks = { surcharge = "10 kPa", stale_after = "3 d" }
+layers = [
+  { name = "clay", bottom = 12, unit_weight = "15 kN/m3", E = "3000 kPa", k = "1e-9 m/s", cu = "25 kPa" },
+  { name = "sand", bottom = 14, unit_weight = "18 kN/m3", E = "30 MPa", k = "1e-5 m/s", cu = "25 kPa" },
+]
+zones = [{ name = "pit", centre = [0, 0], radius = 10 }]
+works = [
+  { kind = "excavate", name = "first", zone = "pit", to_depth = 4, start = 2026-03-01, end = 2026-03-05 },
+  { kind = "excavate", name = "second", zone = "pit", to_depth = 6, start = 2026-03-21, end = 2026-03-25 },
+]
+instruments = [
+  { name = "P1", kind = "piezometer", x = 5, y = 0, depth = 13 },
+  { name = "P2", kind = "piezometer", x = -5, y = 0, depth = 13 },
+  { name = "outside", kind = "piezometer", x = 20, y = 0, depth = 13 },
+  { name = "in clay", kind = "piezometer", x = 0, y = 5, depth = 8 },
+]
+
+[[triggers]]
+name = "limit"
+kind = "safety"
+"""
+UPLIFT = 'factor = "uplift"\nbelow = { amber = 1.5, red = 1.2 }'
+
+
+def uplift(floor, drawdown):
+    return pytest.approx(15 * (12 - floor) / (9.81 * (10 - drawdown)))
+
+
+@pytest.fixture
+def dug(client, store, pit_at, at_day):
+    def dug(trigger=UPLIFT):
+        pit = pit_at(client)
+        pit.ask("PUT", "", content=SITE + trigger)
+
+        def read(day, **drawdowns):
+            with store.transaction() as db:
+                set_clock(db, "pit", pit.day(day))
+            pit.post((day, name, "drawdown", "", value, "m") for name, value in drawdowns.items())
+            at_day(day)
+
+        pit.read = read
+        return pit
+
+    return dug
+
+
+def test_the_highest_head_in_the_pit_raises_the_alert_and_only_readings_clear_it(dug, at_day):
+    pit = dug()
+    pit.read(5, P1=3, P2=2.6, outside=0.5)
+    assert pit.alerts() == []
+    pit.read(6, P1=3, P2=1)
+    assert pit.alerts("instrument", "level", "value", "unit") == [("pit · sand", "amber", uplift(4, 1), "")]
+    pit.read(7, P1=3, P2=3)
+    for day in (7.5, 8, 9):
+        at_day(day)
+    assert pit.alerts("open") == [(True,)]
+    for day in (9.2, 9.5):
+        pit.read(day, P1=3, P2=3)
+    assert pit.alerts("state") == [("cleared",)]
+
+
+def test_digging_alone_brings_a_breach_that_the_forecast_foretold(dug, at_day):
+    pit = dug()
+    pit.read(20, P1=3)
+    factor = pit.ask("GET", "/safety")["factors"][0]
+    assert (factor["piezometer"], factor["now"]["factor"], factor["notes"]) == ("P1", uplift(4, 3), [])
+    (stage,) = factor["stages"]
+    assert stage["results"]["needed_drawdown"]["value"] == pytest.approx(10 - 90 / 1.3 / 9.81)
+    assert stage["factor"] == uplift(6, stage["inputs"]["drawdown"]["value"])
+    assert 3 < stage["inputs"]["drawdown"]["value"] < 3.5
+    at_day(22.5)
+    assert pit.alerts("level", "value") == [("amber", uplift(5.25, 3))]
+
+
+def test_a_silent_piezometer_earns_no_drawdown_and_everything_says_so(dug, at_day, client):
+    pit = dug()
+    pit.read(5, P1=3)
+    at_day(7.9)
+    assert pit.alerts() == []
+    at_day(8.1)
+    assert pit.alerts("value", "about") == [(uplift(4, 0), {"factor": "uplift", "unmeasured": True})]
+    assert (
+        "factor of safety 1.22, below the limit of 1.5; no piezometer is working"
+        in client.get("/sites/pit").text
+    )
+    assert [note["code"] for note in pit.ask("GET", "/safety")["factors"][0]["notes"]] == [
+        "piezometer_not_working"
+    ]
+    pit.read(9, outside=4)
+    factor = pit.ask("GET", "/safety")["factors"][0]
+    assert (factor["now"]["factor"], factor["notes"][0]["code"]) == (uplift(4, 4), "piezometer_only_near")
+
+
+def test_a_flagged_reading_counts_only_against_the_site(dug):
+    pit = dug()
+    pit.read(5, P1=3)
+    pit.read(5.5, P1=-500)
+    assert pit.alerts("level", "suspect") == [("red", True)]
+    assert pit.ask("GET", "/safety")["factors"][0]["now"]["factor"] == uplift(4, 3)
+
+
+def test_basal_failure_follows_the_depth_dug(dug, at_day):
+    pit = dug('factor = "basal_failure"\nbelow = { red = 1.7 }')
+    at_day(20)
+    assert pit.alerts() == []
+    at_day(25)
+    assert pit.alerts("level", "value") == [("red", pytest.approx(5.14 * 1.06 * 1.2 * 25 / 100))]
+
+
+@pytest.mark.parametrize(
+    ("trigger", "message"),
+    [
+        ('factor = "toe_kick_out"\nbelow = { red = 1.5 }', "Give walls"),
+        (UPLIFT + '\nlayers = "clay"', "no pit of the site has this factor"),
+        (UPLIFT + "\nabove = { red = 9 }", "Give its limits as below"),
+        ('factor = "uplift"\nbelow = { red = "1.3 m" }', "not a factor of safety"),
+    ],
+)
+def test_a_trigger_that_could_never_be_checked_is_refused(trigger, message):
+    with pytest.raises(InputError, match=message):
+        parse_site(SITE + trigger)
