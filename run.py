@@ -56,7 +56,7 @@ def main(arguments):
         sys.exit(max(abs(subprocess.call(tool, cwd=ROOT)) for tool in tools))
     if job == "test":
         os.chdir(ROOT)
-        os.execv(PYTHON, [PYTHON, "-m", "pytest", "-n", "2", *arguments[1:]])
+        os.execv(PYTHON, [PYTHON, "-m", "pytest", "-n", "2", "--dist", "worksteal", *arguments[1:]])
     os.execv(PYTHON, [PYTHON, "-P", "-m", "service", *arguments])
 
 
