@@ -89,7 +89,7 @@ def joined(parts: Sequence[Values]) -> Values:
     """The parts end to end, under the first one's channel."""
     if len(parts) == 1:
         return parts[0]
-    columns = {name: np.concatenate([getattr(part, name) for part in parts]) for name in _ARRAYS}
+    columns = {name: _end_to_end([getattr(part, name) for part in parts]) for name in _ARRAYS}
     return Values(parts[0].channel, **columns)
 
 
@@ -110,6 +110,13 @@ def latest(parts: Sequence[Values]) -> Values:
 
 def equal(one: Array, other: Array) -> NDArray[np.bool_]:
     return np.asarray((one == other) | (np.isnan(one) & np.isnan(other)))
+
+
+def _end_to_end(columns: list[NDArray[Any]]) -> NDArray[Any]:
+    filled = [column for column in columns if len(column)]
+    if all(c.strides == (0,) for c in filled) and len({c[:1].tobytes() for c in filled}) == 1:
+        return np.broadcast_to(filled[0][:1], sum(map(len, filled)))
+    return np.concatenate(columns)
 
 
 def _take(column: NDArray[Any], rows: Any, count: int) -> NDArray[Any]:

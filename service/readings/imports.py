@@ -16,7 +16,7 @@ from service.accounts.record import record
 from service.errors import Conflict
 from service.readings.originals import imports_of, load_import, save_original, save_report, written
 from service.readings.raw import covering, load_channels, load_raw, number_channels, remove_raw, save_raw
-from service.readings.recompute import announce, recompute
+from service.readings.recompute import AT_ONCE, announce, recompute
 from service.readings.remembered import remember, with_remembered
 from service.readings.report import ImportReport, channel_state, flag_counts, row_ranges, sample_of
 from service.readings.wiring import Wiring
@@ -110,8 +110,8 @@ def _sort_out(db: Db, wiring: Wiring, intake: Intake, again: bool) -> tuple[list
         rivals.setdefault(match.gives or number, []).append(number)
     arriving: list[tuple[int, Values]] = []
     rows: Rows = {"new": [], "repeated": [v.origins for v in intake.repeats], "changed": [], "unmatched": []}
-    for start in range(0, len(intake.feeds), 50):
-        batch = {numbers[feed.values.channel]: feed.values for feed in intake.feeds[start : start + 50]}
+    for start in range(0, len(intake.feeds), AT_ONCE):
+        batch = {numbers[feed.values.channel]: feed.values for feed in intake.feeds[start : start + AT_ONCE]}
         groups = {number: rivals[wiring.matches[number].gives or number] for number in batch}
         window = covering((int(values.times[0]), int(values.times[-1])) for values in batch.values())
         held = load_raw(db, wiring.channels, {n for group in groups.values() for n in group}, window)

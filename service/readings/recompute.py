@@ -22,7 +22,8 @@ from service.readings.writing import Changes, write
 from service.sites.revisions import note_changed_readings
 from service.store.database import Db
 
-_AT_ONCE = 50
+AT_ONCE = 10
+"""Instruments or channels whose histories are in memory together."""
 
 
 def recompute(
@@ -33,7 +34,7 @@ def recompute(
     windows = wiring.widened(windows)
     whole = {name for name, window in windows.items() if window == ALWAYS}
     for names in (sorted(whole), sorted(windows.keys() - whole)):
-        for batch in (names[start : start + _AT_ONCE] for start in range(0, len(names), _AT_ONCE)):
+        for batch in (names[start : start + AT_ONCE] for start in range(0, len(names), AT_ONCE)):
             window = covering(windows[name] for name in batch)
             histories = wiring.reduction(db, batch, window, note).histories(batch)
             fresh = [history[within(history.times, window)] for history in histories]
