@@ -29,6 +29,8 @@ export function refreshCharts() {
     if (!element.isConnected) figure.discard();
   }
   for (const element of document.querySelectorAll(".chart")) {
+    // While the reader takes in the text. A failure shows on the figure that needs it.
+    loadBokeh().catch(() => {});
     if (!figures.has(element)) figures.set(element, new Figure(element));
     Object.assign(figures.get(element), { stale: true }).update();
   }
