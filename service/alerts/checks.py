@@ -41,7 +41,8 @@ _BY_THE_CLOCK: dict[str, Callable[[Db, Site, Trigger], None]] = {
 def check_readings(db: Db, site: Site, changed: pd.DataFrame) -> None:
     """Call once for each import, after its rows are written, with those that are new or changed.
 
-    Flagged readings belong in `changed`: one that is past a limit alerts, marked to be verified.
+    An outline will do: each series' first and last changed rows, and its least and greatest. The rest is
+    read back from the store. Flagged readings belong in `changed` too, since one past a limit alerts.
     """
     if changed.empty or not site.triggers:
         return
