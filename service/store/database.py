@@ -35,7 +35,10 @@ class Store:
             kwargs={"row_factory": dict_row, "autocommit": True},
             min_size=1,
             max_size=16,
-            reconnect_timeout=5,  # Give up early, or the pool's growing pauses would outlast the outage.
+            # The pool's pauses between tries keep doubling, and would outlast an outage. So it gives up
+            # early, and is told to start afresh for the sake of those who are waiting.
+            reconnect_timeout=5,
+            reconnect_failed=ConnectionPool.check,
             configure=_configure,
             check=self._check,
             open=False,
