@@ -22,6 +22,8 @@ MOST_SURVEYS = 12
 MOST_DEPTHS = 23
 MOST_PLAIN_TIMES = 2000
 MAD_TO_SD = 1.4826
+_CLOSEST = 0.4
+"""Of a period: the least time between two readings that thinning keeps."""
 
 
 @dataclass(frozen=True)
@@ -142,25 +144,32 @@ def _evenly(values: Array, most: int) -> Index:
     return np.flatnonzero(np.isin(values, distinct[picks]))
 
 
-def _periods(site: Site, times: Array, most: int) -> list[Index]:
-    """Sorted times in at most `most` runs, the last alone. Runs are shorter after a pump starts or stops."""
+def _representatives(site: Site, times: Array, values: Array, most: int) -> Index:
+    """At most `most` of some sorted times: the last, and from each period the one with the median value.
+
+    A reading keeps its own time, so no curve is blurred. Periods are shorter after a pump starts or stops.
+    """
     if len(times) <= most:
-        return list(np.arange(len(times))[:, None])
+        return np.arange(len(times))
     span = max(times[-1] - times[0], 1.0)
     clock = (times - times[0]) / span
     switches = {t.timestamp() for w in site.works if w.wells for t in (w.begins, w.finishes) if t}
     recent = sorted(t for t in switches if times[0] - span < t < times[-1])[-8:]
     for switch in recent:
         clock += np.log1p(np.maximum(times - switch, 0) / (span / 1000)) / np.log(1000) / (2 * len(recent))
-    run = np.minimum((clock - clock[0]) / max(clock[-1] - clock[0], 1e-12) * (most - 1), most - 2).astype(int)
-    run[-1] += 1
-    return np.split(np.arange(len(times)), np.flatnonzero(np.diff(run)) + 1)
+    clock = (clock - clock[0]) / max(clock[-1] - clock[0], 1e-12) * (most - 1)
+    kept = [len(times) - 1]
+    for period in np.split(np.arange(len(times) - 1), np.flatnonzero(np.diff(clock[:-1] // 1)) + 1)[::-1]:
+        odd = period[1 - len(period) % 2 :]
+        median = odd[np.argsort(values[odd], kind="stable")[len(odd) // 2]]
+        # Two readings of one burst, on either side of a period's end, share their noise.
+        if clock[kept[-1]] - clock[median] > _CLOSEST:
+            kept.append(median)
+    return np.array(kept[::-1])
 
 
 def _thin_history(site: Site, times: Array, values: Array) -> tuple[Index, float]:
-    """From each period the reading with the median value, at its own time, so that no curve is blurred."""
-    odd = [period[1 - len(period) % 2 :] for period in _periods(site, times, MOST_TIMES)]
-    kept = np.array([period[np.argsort(values[period], kind="stable")[len(period) // 2]] for period in odd])
+    kept = _representatives(site, times, values, MOST_TIMES)
     if len(times) < 3 * len(kept):
         return kept, 0.0
     return kept, MAD_TO_SD * float(np.median(np.abs(values - np.interp(times, times[kept], values[kept]))))
@@ -168,6 +177,6 @@ def _thin_history(site: Site, times: Array, values: Array) -> tuple[Index, float
 
 def _thin_profiles(site: Site, times: Array, depths: Array) -> Index:
     surveys = np.unique(times)
-    picked = surveys[[period[len(period) // 2] for period in _periods(site, surveys, MOST_SURVEYS)]]
+    picked = surveys[_representatives(site, surveys, surveys, MOST_SURVEYS)]
     rows = np.flatnonzero(np.isin(times, picked))
     return rows[_evenly(depths[rows], MOST_DEPTHS)]
