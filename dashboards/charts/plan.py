@@ -90,7 +90,12 @@ def plan_chart(site: Site, moment: datetime, overlay: Overlay, w: Wording, width
     scale = min(width / (right - left), _TALLEST / (top - bottom))
     unit = w.unit("length")
     x, y = spanning(f"x ({unit})", [left, right], pad=0), spanning(f"y ({unit})", [bottom, top], pad=0)
-    marks += name_marks(texts, places, np.full(2, scale), marks, x)
+    # A label keeps off the side to which its instrument's arrow points.
+    arrows = {
+        f"\n{n}": places[n] + 14 / scale * np.array(v) / (np.hypot(*v) or 1)
+        for n, v in overlay.vectors.items()
+    }
+    marks += name_marks(texts, places | arrows, np.full(2, scale), marks, x)
     aspect = float(np.clip((top - bottom) / (right - left), 0.4, 0.68))
     return Chart(w("Plan on {date}", date=w.date(moment)), x, y, marks, aspect, to_scale=True)
 
