@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ingest.history import DAY, SECOND, History, microseconds
-from models.arrays import Index, Mask
+from ingest.history import DAY, SECOND, History, Times, microseconds
+from models.arrays import Array, Index, Mask
 from models.flags import Flag
 from models.instruments import Instrument
 from models.quantities import Quantity
@@ -14,7 +14,7 @@ from models.triggers import matching
 from models.units import parse_amount
 
 NEIGHBOURS = 24
-"""A reading's flag depends on no more readings than this to each side, and on the length of a flat line."""
+"""A reading's flag depends on no more readings than this to each side, unless it is in a flat line."""
 SCREENED = (Flag.RANGE, Flag.SPIKE, Flag.FLAT)
 
 # The range, and the least excursion that can be a spike, in SI.
@@ -35,6 +35,8 @@ class Limits:
     highest: float
     spike: float
     flat: int
+    never_held: bool = False
+    """The site has set `flat`, so any line that long is a fault."""
 
 
 class Screen:
@@ -45,14 +47,14 @@ class Screen:
 
     def __call__(self, history: History) -> History:
         """With its flags of these three kinds made anew. Any other flag stays."""
-        limits, values = self.limits(history), history.values
+        limits, values = self.limits(history.instrument, Quantity(history.quantity)), history.values
         outside = (values < limits.lowest) | (values > limits.highest)
         found = np.select([outside, self._spikes(history, limits), _flat(history, limits)], SCREENED, 0)
         kept = (history.flags != 0) & ~np.isin(history.flags, SCREENED)
         return replace(history, flags=np.where(kept, history.flags, found).astype(np.uint8))
 
-    def limits(self, history: History) -> Limits:
-        quantity, source = Quantity(history.quantity), self._sources[history.instrument]
+    def limits(self, name: str, quantity: Quantity) -> Limits:
+        source = self._sources[name]
         limits = Limits(*_USUAL[quantity], flat=2 * DAY)
         if not isinstance(source, Instrument):
             # A well is switched on and off, and held at one level or one rate.
@@ -73,6 +75,7 @@ class Screen:
                     np.inf if "range" in own.off else limits.highest,
                     np.inf if "spike" in own.off else spike,
                     NEVER if "flat" in own.off else flat,
+                    limits.never_held or bool(own.flat),
                 )
         return limits
 
@@ -111,16 +114,33 @@ class Screen:
 
 def stands_still(history: History) -> bool:
     """Whether it holds a run of equal values that might be part of a flat line."""
-    return bool(_repeats(history)[0].any())
+    return bool(unchanged(history.times, history.values, 0).any())
 
 
-def _repeats(history: History) -> tuple[Mask, Index]:
-    places = np.arange(len(history))
-    since = np.maximum.accumulate(np.where(np.diff(history.values, prepend=np.nan) != 0, places, 0))
+def unchanged(times: Times, values: Array, duration: int) -> Mask:
+    """The values that have been the same for `NEIGHBOURS` readings and for this long."""
+    since = _run_starts(values)
+    repeated = np.arange(len(values)) - since >= NEIGHBOURS - 1
     # A datum and a casing's toe read zero by definition.
-    return (places - since >= NEIGHBOURS - 1) & (history.values != 0), since
+    return np.asarray(repeated & (times - times[since] >= duration) & (values != 0))
+
+
+def _run_starts(values: Array) -> Index:
+    return np.maximum.accumulate(np.where(np.diff(values, prepend=np.nan) != 0, np.arange(len(values)), 0))
 
 
 def _flat(history: History, limits: Limits) -> Mask:
-    repeated, since = _repeats(history)
-    return np.asarray(repeated & (history.times - history.times[since] >= limits.flat))
+    """A level that is held reads the same too. But a live sensor that was noisy does not lose its noise."""
+    flat = unchanged(history.times, history.values, limits.flat)
+    if flat.any() and not limits.never_held:
+        since = _run_starts(history.values)
+        frozen = [start for start in np.unique(since[flat]).tolist() if _restless(history.values[:start])]
+        flat &= np.isin(since, frozen)
+    return flat
+
+
+def _restless(values: Array) -> bool:
+    """Whether the last of these values seldom repeat, and go both up and down."""
+    steps = np.diff(values[-NEIGHBOURS // 2 :])
+    turns = np.count_nonzero(np.diff(np.sign(steps[steps != 0])))
+    return bool(turns >= 3 and (steps == 0).mean() < 0.25)

@@ -20,6 +20,8 @@ class Flag(IntEnum):
     DRY = 9
     """The pipe was dry. The value is that of water standing at its tip, and the water is at least so deep."""
     EXCLUDED = 10
+    STUCK = 11
+    """The sensor's raw value stands still, and only its corrections move the reading."""
 
     @property
     def word(self) -> str:

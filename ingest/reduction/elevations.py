@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ingest.history import HOUR
+from ingest.history import DAY, HOUR
 from ingest.raw import Values
 from ingest.reduction.dated import baseline_rows, collar_changes, late_zero
 from models.flags import Flag
@@ -14,6 +14,8 @@ from models.site import Site
 
 LARGEST_STEP = 0.5
 """Metres. Ground does not move so far between two levellings, and a rod is extended by more."""
+_FASTEST_SINKING = 0.0015 / DAY
+"""Metres a microsecond: some 0.5 m a year, as in the worst of Mexico City. It is allowed for besides."""
 _SAME_ROUND = 12 * HOUR
 
 
@@ -49,7 +51,8 @@ def _movement(site: Site, mark: Instrument, elevations: Values, note: Callable[[
         note(f'"{mark.name}" has no elevation from the date of its zero on, so it has no heave yet.')
         zero, base = np.nan, 0
     steps = np.diff(heights, prepend=zero if mark.initial_elevation is not None else heights[:1])
-    jumped = np.cumsum(np.where(np.abs(steps) > LARGEST_STEP, steps, 0))
+    sinking = _FASTEST_SINKING * np.diff(elevations.times, prepend=elevations.times[:1])
+    jumped = np.cumsum(np.where((steps > LARGEST_STEP) | (steps < -LARGEST_STEP - sinking), steps, 0))
     if mark.initial_elevation is None and len(jumped):
         jumped -= jumped[base]
     flags[(np.abs(jumped) > LARGEST_STEP) & (flags == 0)] = Flag.JUMP

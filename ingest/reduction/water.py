@@ -10,9 +10,11 @@ from ingest.matching import Feed
 from ingest.raw import Values, latest
 from ingest.raw_units import in_ohms
 from ingest.reduction.dated import collar_heights, periods
+from ingest.screening import Screen, unchanged
 from models.arrays import Array
 from models.flags import Flag
 from models.instruments import Instrument
+from models.quantities import Quantity
 from models.reduction import Calibration
 from models.site import Site
 from models.sources import Raw
@@ -74,6 +76,7 @@ def water_depths(
     tip = source.depth if isinstance(source, Instrument) else None
     if not wire and tip is not None and not any(c.start is None for c in own):
         own.append(Calibration(kind="logger", instrument=source.name))
+    still = unchanged(values.times, values.values, Screen(site).limits(source.name, Quantity.DRAWDOWN).flat)
     for calibration, rows in periods(own, values.times):
         times, pressure = values.times[rows], values.values[rows]
         needs_air = role is Raw.ABSOLUTE_PRESSURE or calibration.S0 is not None
@@ -85,6 +88,9 @@ def water_depths(
             flags[rows] = np.where(lacking & (flags[rows] == 0), Flag.INCOMPLETE, flags[rows])
         elif needs_air:
             pressure = pressure - air
+        if needs_air or calibration.K:
+            # The corrections keep a dead sensor's readings moving, so screening could not see it.
+            flags[rows] = np.where(still[rows] & (flags[rows] == 0), Flag.STUCK, flags[rows])
         sensor = tip if calibration.depth is None else calibration.depth
         depths[rows] = (sensor or 0.0) - (pressure + calibration.offset) / WATER_UNIT_WEIGHT
     if waiting := int((np.isnan(depths) & (flags != Flag.DRY)).sum()):

@@ -13,6 +13,7 @@ import numpy as np
 from ingest.history import History, frame_of, microseconds, moment, thinned
 from ingest.screening import NEIGHBOURS, NEVER, Screen, stands_still
 from models.flags import Flag
+from models.quantities import Quantity
 from models.site import Site
 from service.alerts.checks import check_readings
 from service.readings.raw import ALWAYS, Window, covering, within
@@ -36,7 +37,9 @@ def recompute(
     for names in (sorted(whole), sorted(windows.keys() - whole)):
         for batch in (names[start : start + AT_ONCE] for start in range(0, len(names), AT_ONCE)):
             window = covering(windows[name] for name in batch)
-            histories = wiring.reduction(db, batch, window, note).histories(batch)
+            context = wiring.over_still_values(db, batch, window)
+            window = window[0], context[1]
+            histories = wiring.reduction(db, batch, context, note).histories(batch)
             fresh = [history[within(history.times, window)] for history in histories]
             write(db, site.id, list(_screened(db, site, batch, window, fresh)), changes)
     return changes
@@ -65,19 +68,18 @@ def _screened(
         if sample.instrument not in site.measured:
             yield old, new
             continue
-        flat, outer = screen.limits(sample).flat, window
+        flat, outer = screen.limits(sample.instrument, Quantity(sample.quantity)).flat, window
         if (
             window != ALWAYS
             and flat < NEVER
             and (stands_still(old) or stands_still(_spliced(old, new, window)))
         ):
-            outer = window[0] - flat, window[1] + flat
+            # A flat line is judged by the readings before its start, however long ago that was.
+            outer = ALWAYS
             only = {"quantity": sample.quantity, "depth": sample.depth}
             old = _surroundings(db, site, [sample.instrument], outer, **only).get(key, sample[:0])
         wanted = screen(_spliced(old, new, window))
         before = within(old.times, window).start
-        # A flat line depends on earlier readings alone, and those that show it may not have been loaded.
-        wanted.flags[:before][old.flags[:before] == Flag.FLAT] = Flag.FLAT
         _decide(wanted, decisions)
         first = max(before - NEIGHBOURS, 0)
         margin = NEIGHBOURS if len(old) - within(old.times, outer).stop == 2 * NEIGHBOURS else 0

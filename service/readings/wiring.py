@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Collection
 
-from ingest.history import DAY, microseconds
+import numpy as np
+
+from ingest.history import DAY, HOUR, microseconds
 from ingest.matching import AIDS, Feed, Match, Matcher
 from ingest.raw import Channel, latest
 from ingest.reduction.instruments import CHAIN, ELEVATIONS, FROM_A_BASE, Reduction
@@ -68,6 +70,27 @@ class Wiring:
                 else match.works and match.instrument in owners
             )
         ]
+
+    def over_still_values(self, db: Db, names: Collection[str], window: Window) -> Window:
+        """Widened over the runs of equal raw values next to it, since a long run shows a stuck sensor."""
+        sensors = [n for n, m in self._working.items() if m.instrument in names and m.role in _CORRECTED]
+        return self._end_of_runs(db, sensors, window[0], -1), self._end_of_runs(db, sensors, window[1], 1)
+
+    def _end_of_runs(self, db: Db, numbers: list[int], edge: int, way: int) -> int:
+        """Looks ever further from the edge, backward or forward, until each channel's value changes."""
+        end, reach, room = edge, HOUR, abs(ALWAYS[way > 0] - edge)
+        while numbers and room:
+            reach = min(reach, room)
+            near, far = sorted((edge + way, edge + way * reach))
+            for number, raw in load_raw(db, self.channels, numbers, (near, far)).items():
+                times, values = raw.times[::way], raw.values[::way]
+                others = np.flatnonzero(values != values[:1])
+                if len(others):
+                    numbers = [other for other in numbers if other != number]
+                last = times[: others[0]] if len(others) else times
+                end = way * max([way * end, *(way * last[-1:]).tolist()])
+            reach, room = 16 * reach, room * (reach < room)
+        return end
 
     def reduction(
         self, db: Db, names: Collection[str], window: Window, note: Callable[[str], None]

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 
 from ingest.exports.table import readings_csv
@@ -83,6 +83,18 @@ def toa5(columns, rows):
         *(",".join([f'"{time}"', str(i), *map(str, values)]) for i, (time, *values) in enumerate(rows)),
     ]
     return "\n".join(lines) + "\n"
+
+
+SEALED = """
+channels = [{name = "VW", instrument = "PZ-2"}, {name = "Air", reads = "barometer"}]
+calibrations = [{instrument = "PZ-2", kind = "linear", unit = "kPa", G = -0.1795, R0 = 9082, S0 = "779 mbar"}]
+"""
+SEALED_COLUMNS = {"VW": "digits", "Air": "mbar"}
+
+
+def sealed_scans(digits):
+    """Hourly, under a barometer that moves."""
+    return [(datetime(2026, 3, 2) + timedelta(hours=i), wire, 779 + i % 5) for i, wire in enumerate(digits)]
 
 
 def dux(time, deviations, hole="I-1", site="PIT", blunders=(), b=None):

@@ -6,7 +6,7 @@ import pytest
 
 from ingest.files import read_readings
 from models.site_file import parse_site
-from tests.ingest.samples import column, reduced, table
+from tests.ingest.samples import SEALED, SEALED_COLUMNS, column, reduced, sealed_scans, table, toa5
 
 NOISE = np.random.default_rng(1).normal(0, 0.01, 80)
 
@@ -90,3 +90,27 @@ def test_of_a_twins_readings_only_blunders_are_flagged(shared, twin):
     )
     flagged = both["value_y"].isna()
     assert flagged.any() and both["blunder"][flagged].all()
+
+
+def test_a_level_that_is_held_is_no_flat_line():
+    settling = np.round(3 * (1 - np.exp(-np.arange(200) / 10)), 2)
+    wavering = [1.5, 1.51, 1.51, 1.5, 1.5, 1.51, 1.5, 1.5, 1.51, *[1.5] * 80]
+    assert flags(settling) == flags(wavering) == flags([0] * 20 + [4] * 80) == flags([4] * 80) == {}
+
+
+def test_a_stuck_wire_is_not_hidden_by_its_barometer():
+    def found(wire, more=""):
+        return column(reduced(toa5(SEALED_COLUMNS, sealed_scans(wire)), SEALED + more), "flag")
+
+    assert found(6749 + 100 * NOISE) == [""] * 80
+    stuck = [*(6749 + 100 * NOISE[:10]), *[6750] * 70]
+    assert found(stuck) == [""] * 58 + ["stuck"] * 22
+    assert found(stuck, 'screening = [{instruments = "*", off = ["flat"]}]') == [""] * 80
+
+
+def test_a_year_of_sinking_is_no_jump():
+    def found(first):
+        rows = table(f"{first},BS-1,elevation,,100.0,m", "2026-03-09,BS-1,elevation,,99.4,m")
+        return column(reduced(rows), "flag")
+
+    assert found("2025-03-02") == ["", ""] and found("2026-03-02") == ["", "jump"]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from service.readings.store import latest_readings, thinned_readings
-from tests.ingest.samples import column, reduced, table, toa5
+from tests.ingest.samples import SEALED, SEALED_COLUMNS, column, reduced, sealed_scans, table, toa5
 
 
 def history(seed):
@@ -35,6 +35,19 @@ def test_pieces_in_any_order_with_a_correction_and_its_undoing(pit, seed):
     )
     pit.call("POST", f"/imports/{number}/undo", json={"reason": "test"})
     assert column(pit.rows(flags=True), "flag") == whole
+
+
+def test_a_stuck_wire_that_comes_in_pieces(pit):
+    pit.revise(SEALED)
+    scans = sealed_scans([*range(6740, 6750), *[6750] * 70, *range(6751, 6761)])
+    for i in np.random.default_rng(1).permutation(15):
+        pit.post(toa5(SEALED_COLUMNS, scans[6 * i : 6 * i + 6]))
+    stuck = [""] * 58 + ["stuck"] * 22 + [""] * 10
+    assert column(pit.rows(flags=True), "flag") == stuck
+    number = pit.post(toa5(SEALED_COLUMNS, [(scans[40][0], 6751, 779)]))["id"]
+    assert column(pit.rows(flags=True), "flag") == [""] * 90
+    pit.call("POST", f"/imports/{number}/undo", json={"reason": "test"})
+    assert column(pit.rows(flags=True), "flag") == stuck
 
 
 def test_a_chain_that_comes_scan_by_scan_and_out_of_order(pit):
