@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ingest.cells.dates import Dates
-from ingest.cells.numbers import DRY, MISSING, Numbers, decimals, is_value, may_be_cut
+from ingest.cells.endings import label_is_cut, number_is_cut, time_is_cut
+from ingest.cells.numbers import DRY, MISSING, Numbers, decimals, is_value
 from ingest.cells.rows import Row, trimmed
 from ingest.file import CUT, CUT_REMEDY, File
 from ingest.limits import MAX_CHANNELS
@@ -63,7 +64,7 @@ def _whole_rows(file: File, rows: Iterable[Row], layout: Layout) -> Iterator[Row
     width, shortest = layout.width, layout.shortest or layout.width
     recent: list[list[str]] = []
     for line, cells in rows:
-        if line == file.open_line and _is_cut(cells, recent, layout):
+        if line == file.open_line and _is_cut(file, cells, recent, layout):
             file.refuse(line, CUT, CUT_REMEDY)
             continue
         if len(cells) != width:
@@ -78,7 +79,7 @@ def _whole_rows(file: File, rows: Iterable[Row], layout: Layout) -> Iterator[Row
         yield line, cells
 
 
-def _is_cut(cells: list[str], recent: list[list[str]], layout: Layout) -> bool:
+def _is_cut(file: File, cells: list[str], recent: list[list[str]], layout: Layout) -> bool:
     """Whether a last row with no line break after it may lack its end, to judge by the rows before it."""
     column, text = len(cells) - 1, cells[-1].strip()
     named = [layout.date, layout.hour or 0, *layout.labels, (layout.depth or (0,))[0]]
@@ -86,22 +87,13 @@ def _is_cut(cells: list[str], recent: list[list[str]], layout: Layout) -> bool:
         return column < layout.width
     earlier = [row[column].strip() for row in recent if row[column].strip()]
     if column in layout.labels:
-        # "m" may be what is left of "mm": it is whole only if the same series, or its kind, had it before.
-        others = [c for c in layout.labels if c != column]
-        for shared in (others, others[1:], []):
-            alike = [row[column].strip() for row in recent if all(row[c] == cells[c] for c in shared)]
-            if text in alike and (shared or not others):
-                return False
-            if any(other.startswith(text) and other != text for other in alike):
-                return True
-        in_mm = any(re.match(r"heave|settle|displ|expan|asent|despl", c.strip(), re.I) for c in cells)
-        return not text or (text == "m" and in_mm)
+        return label_is_cut(file, cells, recent, layout.labels)
     if column in (layout.date, layout.hour):
-        return bool(earlier) and len(text) < min(map(len, earlier))
+        return time_is_cut(text, earlier)
     if not text or (column not in layout.values and column not in named) or text.lower() in DRY | {"nan"}:
         return False
     if layout.writer == "person":
-        return text.lower() not in MISSING and may_be_cut(text, earlier)
+        return number_is_cut(file, text, earlier)
     places = {decimals(number) for number in earlier if number.lower() not in MISSING | DRY}
     return layout.writer == "logger" or places != {decimals(text)} or decimals(text) < 1
 
@@ -226,7 +218,7 @@ class _Table:
 
 def _with_hour(date: str, hour: str) -> str:
     """A date and a time of day from two cells, either of which a spreadsheet may have filled out."""
-    date, hour = date.strip(), hour.strip()
+    date, hour = date.strip(), "" if hour.strip().lower() in MISSING else hour.strip()
     if ":" in date and hour:
         date = re.sub(r"[T ]0?0:00(:00)?$", "", date)
     if ":" not in hour and re.fullmatch(r"0([.,]\d+)?", hour):

@@ -108,12 +108,27 @@ class Dates:
     def finish(self) -> tuple[Times, Offsets]:
         """The times in the file's clock, NO_TIME for the refused rows; and their offsets."""
         times = self._in(self._order or self._settled())
+        if self._file.sheet and self._only:
+            self._check_not_exchanged(times)
         if all(part.strides == (0,) for _, part in self._parts):
             return times, np.broadcast_to(np.int32(NO_OFFSET), times.shape)
         return times, np.concatenate([offsets for _, offsets in self._parts])
 
     def _in(self, order: str) -> Times:
         return np.concatenate([np.empty(0, np.int64), *(readings[order] for readings, _ in self._parts)])
+
+    def _check_not_exchanged(self, times: Times) -> None:
+        """Typed into a spreadsheet that puts the month first, 12/03 becomes December and 13/03 stays text."""
+        known = times != NO_TIME
+        stored = (self._in("dmy") == self._in("mdy"))[known]
+        days = times[known].astype("datetime64[us]").astype("datetime64[D]")
+        years, months = days.astype("datetime64[Y]"), days.astype("datetime64[M]")
+        day, month = (days - months).astype(int), (months - years).astype(int)
+        exchanged = np.where(stored, (years.astype("datetime64[M]") + day).astype(days.dtype) + month, days)
+        if ((day < 12) == stored).all() and np.ptp(exchanged) * 2 < np.ptp(days):
+            row, text = next(iter(self._only.values()))
+            cause = f'"{text}" is text, and the spreadsheet seems to have exchanged day and month elsewhere.'
+            raise self._file.error(row, cause, "Check the dates, and make them all text or all dates.")
 
     def _settled(self) -> str:
         remedy = 'Set date_order = "dmy" or "mdy" for this source.'

@@ -38,15 +38,6 @@ def decimals(text: str) -> int:
     return len(found[1]) if (found := re.search(r"[.,](\d*)$", text.strip())) else -1
 
 
-def may_be_cut(text: str, earlier: Sequence[str]) -> bool:
-    """Whether a number at the very end of a file could have lost digits, to judge by those above it."""
-    numbers = [other.strip() for other in earlier if is_number(other)]
-    most = max(map(decimals, numbers), default=-1)
-    if most < 1:
-        return not numbers or decimals(text) == 0 or len(text) < max(map(len, numbers))
-    return decimals(text) < most
-
-
 class Numbers:
     """Reads cells. Only one like 1,234 is in doubt, and the `sample` of the file's cells may settle it."""
 

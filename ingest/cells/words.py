@@ -18,6 +18,7 @@ _COLUMNS = {
     "name": r"name|nombre|clave|id|location( id)?|codigo",
     "quantity": r"quantity|magnitud|variable|parameter|parametro|cantidad|channel|canal",
     "depth": r"depth|profundidad|prof",
+    "constant": r"k|(probe |instrument )?constant|constante( de la sonda)?",
     "value": r"value|valor|reading|lectura|medicion",
     "unit": r"units?|unidad(es)?",
     "flag": r"flag",
@@ -27,7 +28,7 @@ _COLUMNS = {
 # A depth to water is taken as a dip from the collar, which is at ground level unless the site says otherwise.
 _QUANTITIES = {
     "drawdown": r"drawdowns?|abatimientos?",
-    "dip": r"dips?|depth to water|dtw|profundidad (del?|al) (nivel del? )?agua",
+    "dip": r"dips?|depth to water|dtw|prof(undidad)? (del? |al )?(nivel (del? )?)?agua",
     "water_depth": r"water depth",
     "head": r"(piezometric |total )?heads?|water (level )?elevation|(cota|elevacion) (piezometrica|del agua)"
     r"|carga hidraulica",
@@ -73,7 +74,7 @@ def column_kind(heading: str) -> str:
     ):
         return "remark"
     words = fold(re.sub(r"[(\[].*|\b(UTC|GMT).*", "", heading[:200], flags=re.I | re.S))
-    bare = re.sub(r" (en |in )?(m|ft|metres|meters|metros|feet|utc|local)$", "", words)
+    bare = re.sub(r" (en |in )?(m|cm|ft|metres|meters|metros|feet|pies|utc|local)$", "", words)
     return next((kind for kind, names in _COLUMNS.items() if re.fullmatch(names, bare)), "")
 
 
@@ -84,7 +85,7 @@ def usual_spelling(unit: str) -> str:
 
 
 def quantity_named(text: str) -> str:
-    words = fold(text)
+    words = re.sub(r"^(cumulative|accumulated) | acumulad[oa]s?$", "", fold(text))
     if words.replace(" ", "_") in ROLES.keys() - {"level_run"}:
         return words.replace(" ", "_")
     return next((name for name, said in _QUANTITIES.items() if re.fullmatch(said, words)), "")

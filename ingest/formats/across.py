@@ -5,11 +5,12 @@ from collections.abc import Iterator
 
 from ingest.cells.columns import Layout, read_columns
 from ingest.cells.dates import is_date
-from ingest.cells.numbers import is_number, is_value, may_be_cut
+from ingest.cells.endings import number_is_cut
+from ingest.cells.numbers import is_number, is_value
 from ingest.cells.rows import Row, cell, rows_of, trimmed
 from ingest.cells.words import column_kind, read_heading
 from ingest.file import CUT, CUT_REMEDY, File
-from ingest.formats.survey import length_size
+from ingest.formats.survey import depth_size
 from ingest.formats.table import sheet_channel
 from ingest.formats.titles import read_titles
 from ingest.raw import Channel, Values
@@ -60,7 +61,7 @@ def read_across(file: File, head: list[Row], at: int, delimiter: str) -> list[Va
                 raise file.error(number, "the row does not fit the heading.", "Keep one table to a sheet.")
             recent = [*recent[-200:], *(cell(cells, i) for i in dated if i < len(cells))]
             ends_in_number = len(cells) - 1 in dated and is_number(cells[-1])
-            if number == open_line and ends_in_number and may_be_cut(recent[-1], recent[:-1]):
+            if number == open_line and ends_in_number and number_is_cut(file, recent[-1], recent[:-1]):
                 file.refuse(number, CUT, CUT_REMEDY)
                 continue
             own = [cell(cells, i) for i in labels]
@@ -69,8 +70,7 @@ def read_across(file: File, head: list[Row], at: int, delimiter: str) -> list[Va
     def channel(_: int, own: tuple[str, ...]) -> Channel:
         return sheet_channel(file, read_heading(own[0]), {"quantity": own[1], "unit": own[2] or unit}, titles)
 
-    depth_unit = read_heading(cell(names, kinds.get("depth"))).unit or file.settings.depth_unit or "m"
-    depth = (2, length_size(file, line, depth_unit))
+    depth = (2, depth_size(file, line, cell(names, kinds.get("depth")), titles.depth_unit))
     layout = Layout(
         6, 0, {1: "a date"}, channel, (3, 4, 5), depth=depth, delimiter=delimiter, writer="person"
     )

@@ -1,13 +1,13 @@
 """Any sheet with a column of depths and the columns A0 and A180, and perhaps B0 and B180."""
 
 import re
-from dataclasses import replace
 
 from ingest.cells.dates import Dates
+from ingest.cells.numbers import is_number
 from ingest.cells.rows import Row, cell, delimiter_of, head_rows, rows_of, trimmed
 from ingest.cells.words import column_kind, read_heading, unguarded
 from ingest.file import File
-from ingest.formats.survey import Survey, length_size, read_survey, stated_number
+from ingest.formats.survey import Survey, depth_size, length_size, read_survey, stated_number
 from ingest.formats.titles import read_titles
 from ingest.raw import NO_TIME, Values
 from ingest.raw_units import is_unit
@@ -35,44 +35,58 @@ def read(file: File) -> list[Values]:
     if "depth" not in kinds:
         raise file.error(line, "no column is headed depth.", "Head the column of depths so.")
     faces, rows = _faces(names), list(rows_of(file, delimiter, line))
-    units = [
-        read_heading(name).unit or (re.findall(r"_(mm|ft|feet)$", name.lower()) or [""])[0] for name in names
-    ]
+    if any(_faces(names[face + 1 :])[i] is not None for i, face in enumerate(faces) if face is not None):
+        cause = "two columns are headed with the same face of the probe."
+        raise file.error(line, cause, "Put each survey in a sheet of its own, or under the last with a date.")
     if rows and all(is_unit(text.strip("()[] ")) for text in rows[0][1] if text.strip()):
-        stated = rows.pop(0)[1]
-        units = [unit or cell(stated, i).strip("()[]") for i, unit in enumerate(units)]
-    unit = units[faces[0] or 0] or titles.unit or settings.unit
-    constant = stated_number(file, None, titles.constant, "the constant") if titles.constant else None
-    constant = None if units[faces[0] or 0] else constant or settings.probe_constant
-    if not (unit or constant):
-        remedy = (
-            'Set probe_constant = 20000 or the like; or unit = "mm" if they are lengths over the interval.'
-        )
-        raise file.error(line, "the readings have no unit.", remedy)
-    survey = Survey(
-        hole="",
-        time=(NO_TIME, 0),
-        rows=(),
-        depth_size=length_size(file, line, units[kinds["depth"]] or settings.depth_unit or "m"),
-        constant=constant,
-        size=1.0 if constant else length_size(file, line, unit or ""),
-        delimiter=delimiter,
-    )
-    parts: dict[tuple[str, str], list[Row]] = {}
-    date = kinds.get("date", kinds.get("hour"))
+        under = [text.strip("()[] ") for text in rows.pop(0)[1]]
+        names = [f"{n} ({cell(under, i)})" if cell(under, i) else n for i, n in enumerate(names)]
+    while rows and not any(is_number(cell(rows[-1][1], i)) for i in (kinds["depth"], *faces)):
+        file.note(f"Row {rows.pop()[0]} holds no readings.")
+    first = names[faces[0] or 0]
+    own_unit = read_heading(first).unit or "".join(re.findall(r"_(mm)$", first.lower()))
+    parts: dict[tuple[str, str, str], list[Row]] = {}
+    date, hour = kinds.get("date", kinds.get("hour")), kinds.get("hour") if "date" in kinds else None
+    titled_time = titles.date and f"{titles.date} {titles.hour}"
+    key = titles.instrument, titled_time, titles.constant
     for number, cells in rows:
         if len(trimmed(cells)) > len(names):
             raise file.error(number, "the row has more cells than the heading.", "Look for a decimal comma.")
-        when = f"{cell(cells, date)} {cell(cells, kinds.get('hour') if 'date' in kinds else None)}"
-        hole = unguarded(cell(cells, kinds.get("instrument"))) if "instrument" in kinds else titles.instrument
-        key = hole, when if date is not None else titles.date and f"{titles.date} {titles.hour}"
+        # What is the same for a whole survey may stand on its first row alone.
+        when = cell(cells, date) and f"{cell(cells, date)} {cell(cells, hour)}"
+        hole = unguarded(cell(cells, kinds.get("instrument"))) or key[0]
+        when = when or (key[1] if hole == key[0] else titled_time)
+        stated = key[2] if (hole, when) == key[:2] else titles.constant
+        key = hole, when, cell(cells, kinds.get("constant")) or stated
         parts.setdefault(key, []).append((number, [cell(cells, i) for i in (kinds["depth"], *faces)]))
-    times = _times(file, [(part[0][0], when) for (_, when), part in parts.items()])
-    surveys = [
-        replace(survey, hole=hole or file.sheet or "casing", time=time, rows=part)
-        for ((hole, _), part), time in zip(parts.items(), times, strict=True)
-    ]
-    return [values for survey in surveys for values in read_survey(file, survey)]
+    times = _times(file, [(part[0][0], when) for (_, when, _), part in parts.items()])
+    found = []
+    for ((hole, _, written), part), time in zip(parts.items(), times, strict=True):
+        constant = None if own_unit else _constant(file, written)
+        unit = own_unit or titles.unit or settings.unit
+        if not (unit or constant):
+            remedy = 'Set probe_constant = 20000 or the like; or unit = "mm" if they are lengths.'
+            raise file.error(line, "the readings have no unit.", remedy)
+        # Readings that are K·sin θ have no unit, so a title's "Units: feet" is that of the depths.
+        titled = titles.depth_unit or (titles.unit if constant and titles.unit != "mm" else "")
+        survey = Survey(
+            hole=hole or file.sheet or "casing",
+            time=time,
+            rows=part,
+            depth_size=depth_size(file, line, names[kinds["depth"]], titled),
+            constant=constant,
+            size=1.0 if constant else length_size(file, line, unit or ""),
+            delimiter=delimiter,
+        )
+        found += read_survey(file, survey)
+    return found
+
+
+def _constant(file: File, written: str) -> float | None:
+    """No probe's constant has three decimals, so "20,000" and "20.000" are both twenty thousand."""
+    if not written:
+        return file.settings.probe_constant
+    return stated_number(file, None, re.sub(r"(?<=\d)[.,\s](?=\d{3}\b)", "", written), "the constant")
 
 
 def _times(file: File, written: list[tuple[int, str]]) -> list[tuple[int, int]]:

@@ -4,7 +4,7 @@ import re
 
 from ingest.cells.dates import is_date
 from ingest.cells.numbers import is_value
-from ingest.cells.rows import Row, cell, delimiter_of, head_rows, rows_of
+from ingest.cells.rows import Row, cell, delimiter_of, head_rows, rows_of, trimmed
 from ingest.cells.words import column_kind, read_heading
 from ingest.file import File, NoTable
 from ingest.formats.across import date_headings, dates_across, read_across
@@ -77,12 +77,13 @@ def _down(file: File, head: list[Row], at: int, date: int, delimiter: str) -> li
     line, names = head[at]
     last = line
     for number, under in head[at + 1 : at + 3]:
+        under = trimmed([text * (text != cell(names, i)) for i, text in enumerate(under)])
         if (
             any(re.search(r"\d", text) and not is_unit(text.strip("()[]")) for text in under)
             or len(under) < 2
         ):
             break
-        if any(text.lower() in ("dry", "seco") for text in under) or (under == names):
+        if any(text.lower() in ("dry", "seco") for text in under):
             break
         names, last = _stacked(names, under, date), number
     rows = rows_of(file, delimiter, last + sum(name.count("\n") for name in head[at][1]) * (last == line))

@@ -1,5 +1,6 @@
 """What the readers of probe surveys share: from the four faces to deviations and checksums."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from ingest.cells.numbers import Numbers, decimals
 from ingest.cells.rows import Row, cell
+from ingest.cells.words import fold, read_heading
 from ingest.file import CUT, CUT_REMEDY, File
 from ingest.raw import Channel, Values, raw_values
 from ingest.raw_units import conversion
@@ -48,6 +50,9 @@ def read_survey(file: File, survey: Survey) -> list[Values]:
     if survey.constant and not len(steps):
         raise file.error(int(lines[0]), "one depth is not a survey.", "Send the whole file.")
     size = 1000 * (float(np.median(steps)) / survey.constant if survey.constant else survey.size)
+    if len(steps) and (np.abs(table[:, 1] - table[:, 2]) / 2 * size > 1000 * np.median(steps)).mean() > 0.5:
+        cause = "its deviations are longer than its intervals, which cannot be."
+        raise file.error(int(lines[0]), cause, "Check the probe's constant, or the unit of the readings.")
     hole = file.settings.instrument or survey.hole or survey.site
     if not hole:
         raise file.error(None, "the survey does not name its casing.", 'Set instrument = "I-1" or the like.')
@@ -83,6 +88,13 @@ def length_size(file: File, row: int | None, unit: str) -> float:
         raise file.error(row, f'"{shorten(unit)}" is no unit of length.', "Write meters or feet.") from None
 
 
+def depth_size(file: File, row: int, heading: str, titled: str) -> float:
+    """From a heading such as "Depth (ft bgs)" or "prof_cm"; or else from a title, the setting, or metres."""
+    named = re.findall(r"\b(?:[cm]?m|ft|feet|pies)\b", fold(heading))
+    unit = read_heading(heading).unit or (named[0] if named else titled)
+    return length_size(file, row, unit or file.settings.depth_unit or "m")
+
+
 def _table(file: File, survey: Survey) -> Array:
     rows = survey.rows
     if not rows:
@@ -110,7 +122,9 @@ def _table(file: File, survey: Survey) -> Array:
 
 
 def _is_cut(rows: Sequence[Row], table: Array) -> bool:
-    """A last number that lost digits has fewer decimals than all the others, or spoils its checksum."""
+    """A last number that lost digits has fewer decimals than all the others, or spoils its checksum
+    by being a tenth of what it should be or by lacking decimals.
+    """
     last = rows[-1][1]
     if len(rows) < 2 or np.isnan(table[-1]).sum() > np.isnan(table[-2]).sum():
         return True
@@ -122,4 +136,6 @@ def _is_cut(rows: Sequence[Row], table: Array) -> bool:
     others = sums[:-1][~np.isnan(sums[:-1])]
     if not len(others):
         return True
-    return bool(abs(sums[-1] - np.median(others)) > max(np.ptp(others), 10.0 ** -max(0, *places)))
+    found, departure = table[-1, column], sums[-1] - np.median(others)
+    short = abs(found - departure) > 5 * abs(found) or decimals(cell(last, column)) < max(places)
+    return bool(short and abs(departure) > max(np.ptp(others), 10.0 ** -max(0, *places)))

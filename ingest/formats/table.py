@@ -19,12 +19,13 @@ from ingest.cells.words import (
 )
 from ingest.file import File
 from ingest.formats.logger import state_offset
-from ingest.formats.survey import length_size
+from ingest.formats.survey import depth_size
 from ingest.formats.titles import Titles
 from ingest.raw import Channel, Values
 from models.errors import shorten
 
 _LABELS = ("instrument", "quantity", "unit")
+_OF_VALUES = ("", "depth", "constant")
 _SUMMARY = r"(sub)?totale?s?|sum|suma|average|mean|promedio|media|m(ax|in)(imum|imo|ima)?"
 
 
@@ -42,7 +43,7 @@ def read_table(
             }
     else:
         others = {i: name for i, name in enumerate(names) if name and i not in (date, *kinds.values())}
-        columns = {i: read_heading(name) for i, name in others.items() if column_kind(name) in ("", "depth")}
+        columns = {i: read_heading(name) for i, name in others.items() if column_kind(name) in _OF_VALUES}
     if not columns:
         remedy = "Head the table time,instrument,quantity,depth,value,unit."
         raise file.error(line, 'no column holds values, or is headed "value".', remedy)
@@ -60,9 +61,6 @@ def read_table(
         )
 
     depth = kinds.get("depth")
-    depth_unit = (
-        read_heading(cell(names, depth)).unit or _tail(cell(names, depth)) or file.settings.depth_unit
-    )
     layout = Layout(
         width=len(names),
         date=date,
@@ -70,7 +68,7 @@ def read_table(
         values={i: names[i] for i in columns},
         channel=channel,
         labels=tuple(kinds[kind] for kind in labelled),
-        depth=None if depth is None else (depth, length_size(file, line, depth_unit or "m")),
+        depth=None if depth is None else (depth, depth_size(file, line, names[depth], titles.depth_unit)),
         flag=kinds.get("flag"),
         delimiter=delimiter,
         writer="person",
@@ -110,7 +108,7 @@ def _kinds(file: File, header: Row, date: int) -> dict[str, int]:
     kinds: dict[str, int] = {}
     for i, name in enumerate(names):
         kind = column_kind(name)
-        if kind in ("", "remark", "day") or i == date or (kind == "name" and kind in kinds):
+        if kind in ("", "remark", "day", "constant") or i == date or (kind == "name" and kind in kinds):
             continue
         if kind in kinds or kind == "date":
             other = shorten(names[kinds.get(kind, date)])
@@ -124,10 +122,6 @@ def _kinds(file: File, header: Row, date: int) -> dict[str, int]:
     if "depth" in kinds and not kinds.keys() & {"value", "quantity"} and not others:
         del kinds["depth"]
     return kinds
-
-
-def _tail(heading: str) -> str:
-    return "ft" if re.search(r" (ft|feet)$", fold(heading)) else ""
 
 
 def _body(file: File, rows: Iterable[Row], names: list[str], date: int, values: list[int]) -> Iterator[Row]:

@@ -9,12 +9,15 @@ from ingest.cells.rows import Row
 from ingest.cells.words import column_kind, fold, read_heading, unguarded
 from ingest.raw_units import is_unit
 
+_PREFACE = re.compile(r"^(registro|lecturas|control|tabla|record|table) (de|of) ", re.I)
+
 
 @dataclass
 class Titles:
     instrument: str = ""
     quantity: str = ""
     unit: str = ""
+    depth_unit: str = ""
     date: str = ""
     hour: str = ""
     constant: str = ""
@@ -36,9 +39,16 @@ def read_titles(rows: Sequence[Row]) -> Titles:
                 titles.date = value
             elif kind == "hour":
                 titles.hour = value
-            elif re.fullmatch(r"k|(probe |instrument )?constant|constante( de la sonda)?", fold(key)):
-                titles.constant = value
-            elif (heading := read_heading(text)).quantity and heading.unit and not heading.name:
+            elif re.fullmatch(r"depth units?|unidad(es)? de profundidad", fold(key)):
+                titles.depth_unit = value
+            elif kind == "constant":
+                # Commas may have split "20,000" in two.
+                titles.constant = value + "000" * (cells[-1] == "000")
+            elif (
+                (heading := read_heading(_PREFACE.sub("", text))).quantity
+                and heading.unit
+                and not heading.name
+            ):
                 titles.quantity, titles.unit = heading.quantity, heading.unit
             elif plain := re.fullmatch(r"(?:readings|values|lecturas|valores) (?:in|en) (\S+)", text, re.I):
                 titles.unit = plain[1] if is_unit(plain[1]) else titles.unit

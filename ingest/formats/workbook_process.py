@@ -38,7 +38,13 @@ def main(memory: int) -> None:
     for sheet in book.sheets_metadata:
         if sheet.visible == SheetVisibleEnum.Visible:
             text = io.StringIO()
-            rows = book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
+            cells = book.get_sheet_by_name(sheet.name)
+            rows = cells.to_python(skip_empty_area=False)
+            # A date or a name that is merged down over several rows holds for each of them.
+            for (top, left), (bottom, right) in cells.merged_cell_ranges or ():
+                for row in rows[top + 1 : bottom + 1] if left == right else ():
+                    if left < len(row) and not isinstance(rows[top][left], float):
+                        row[left] = rows[top][left]
             csv.writer(text, lineterminator="\n").writerows(map(text_of, row) for row in rows)
             print(json.dumps([sheet.name, text.getvalue().replace("\0", "")]))
 

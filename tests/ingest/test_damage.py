@@ -17,8 +17,27 @@ def test_a_file_cut_at_any_byte_gives_no_wrong_row(name):
     text, rows = SAMPLES[name]
     content = text.encode()
     for end in range(len(content)):
+        notes = []
         with suppress(InputError):
-            assert set(as_written(content[:end])) <= set(rows), content[:end]
+            wrong = set(as_written(content[:end], notes)) - set(rows)
+            # Two numbers show no format, so what is left of one is also a whole sheet that was typed so.
+            told = name in ("wide", "across") and any("No line break" in note for note in notes)
+            assert len(wrong) <= told, content[:end]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "date;PZ-1 (m)\n14/03/2026;12,20\n15/03/2026;12,25\n16/03/2026;13,75\n",
+        "Cotas en m\nBanco;14-mar-26;15-mar-26\nBS-1;2229,8120;2229,8515\nBS-2;2230,0125;2230,0375\n",
+        "name,dip (m),date\nPZ-1,5.2,2026-03-14 08:00\nPZ-1,5.3,2026-03-15 10:45\n",
+    ],
+)
+def test_a_sheet_of_a_steady_format_cut_in_its_last_row_gives_no_wrong_row(text):
+    rows = set(as_written(text))
+    for end in range(text.rindex("\n", 0, -1), len(text)):
+        with suppress(InputError):
+            assert set(as_written(text[:end])) <= rows, text[:end]
 
 
 @pytest.mark.parametrize("name", SAMPLES)

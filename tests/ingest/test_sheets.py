@@ -174,13 +174,6 @@ def test_a_sheet_that_could_be_misread_is_refused(text, cause):
         reduced(text)
 
 
-def test_a_last_number_with_no_line_break_is_taken_only_if_it_is_as_long_as_the_others():
-    text = "date,PZ-1 drawdown (m)\n2026-03-04,1.25\n2026-03-05,1.5"
-    with pytest.raises(InputError, match="end it with a line break"):
-        reduced(text)
-    assert column(reduced(text + "0")) == column(reduced(text + "\n")) == [1.25, 1.5]
-
-
 def test_a_title_does_not_lend_its_unit_or_its_name_to_a_column_that_has_another():
     with pytest.raises(InputError, match="no unit"):
         reduced("Elevaciones en m\nFecha,BS-1 asentamiento\n2026-03-04,12\n")
