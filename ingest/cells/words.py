@@ -94,6 +94,8 @@ def quantity_named(text: str) -> str:
 def read_heading(text: str) -> Heading:
     """Takes apart "PZ-1 (m)", "PZ-1 abatimiento [cm]", "drawdown_m" and "Elevaciones en m"."""
     name, unit = unguarded(text[:300]).replace("（", "(").replace("）", ")"), ""
+    if re.fullmatch(r"digits|digitos|hz", fold(name)):
+        return Heading("", "vibrating_wire", name)
     bracketed = _BRACKETED.fullmatch(name)
     if bracketed and is_unit(inside := (bracketed[2] or bracketed[3] or "").strip()):
         name, unit = bracketed[1], inside

@@ -50,7 +50,7 @@ def read_across(file: File, head: list[Row], at: int, delimiter: str) -> list[Va
             raise file.error(line, f'the heading "{shorten(name)}" is not a date.', "Correct it.")
         if i not in (*dated, *labels) and column_kind(name) != "remark":
             file.note(f'Column {i + 1}, "{shorten(name)}", has no date and was not read.')
-    titles, unit = read_titles(head[:at]), read_heading(cell(names, named)).unit
+    titles, unit = read_titles(file, head[:at]), read_heading(cell(names, named)).unit
     open_line, file.open_line = file.open_line, 0
 
     def rows() -> Iterator[Row]:

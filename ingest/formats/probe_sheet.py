@@ -30,7 +30,7 @@ def read(file: File) -> list[Values]:
     header = _header(file)
     assert header is not None
     (line, names), above, delimiter = header
-    titles, settings = read_titles(above), file.settings
+    titles, settings = read_titles(file, above), file.settings
     kinds = {column_kind(name): i for i, name in reversed(list(enumerate(names)))}
     if "depth" not in kinds:
         raise file.error(line, "no column is headed depth.", "Head the column of depths so.")

@@ -1,6 +1,7 @@
 """Any other sheet or CSV file: finds its table below the titles, and which way the dates run."""
 
 import re
+from collections.abc import Iterator
 
 from ingest.cells.dates import is_date
 from ingest.cells.numbers import is_value
@@ -34,6 +35,9 @@ def read(file: File) -> list[Values]:
             return _down(file, head, at, date, delimiter)
         if len(names) > 2 and (date := date_column(names)) is not None:
             return _down(file, head, at, date, delimiter)
+    for at, (_, names) in enumerate(head):
+        if _heads_round(names):
+            return _round(file, head, at, delimiter)
     raise NoTable(
         file.place,
         "it is in no known format, and has no table with a heading and a column of times or dates."
@@ -87,7 +91,33 @@ def _down(file: File, head: list[Row], at: int, date: int, delimiter: str) -> li
             break
         names, last = _stacked(names, under, date), number
     rows = rows_of(file, delimiter, last + sum(name.count("\n") for name in head[at][1]) * (last == line))
-    return read_table(file, (line, names), rows, date, read_titles(head[:at]), delimiter)
+    return read_table(file, (line, names), rows, date, read_titles(file, head[:at]), delimiter)
+
+
+def _heads_round(names: list[str]) -> bool:
+    kinds = set(map(column_kind, names))
+    return "instrument" in kinds and ("value" in kinds or any(read_heading(name).quantity for name in names))
+
+
+def _round(file: File, head: list[Row], at: int, delimiter: str) -> list[Values]:
+    """One round of the instruments, whose date is in a title or a setting."""
+    (line, names), titles, time = head[at], read_titles(file, head[:at]), file.settings.time
+    date = titles.date or (time.isoformat() if time else "")
+    if not date:
+        remedy = 'Add a column of dates, or set time = "2026-03-02T09:00" or the like.'
+        raise NoTable(f"{file.place}, row {line}", "the table has no column of times or dates.", remedy)
+    if titles.date and "hour" not in map(column_kind, names):
+        date = f"{date} {titles.hour}".strip()
+
+    def rows() -> Iterator[Row]:
+        for number, cells in rows_of(file, delimiter, line):
+            if any(is_date(text.rpartition(": ")[2]) for text in cells):
+                raise file.error(
+                    number, "another date stands under the heading.", "Keep one round to a sheet."
+                )
+            yield number, [date, *cells]
+
+    return read_table(file, (line, ["date", *names]), rows(), 0, titles, delimiter)
 
 
 def _stacked(names: list[str], under: list[str], date: int) -> list[str]:

@@ -5,10 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ingest.cells.dates import is_date
+from ingest.cells.numbers import is_number
 from ingest.cells.rows import Row
 from ingest.cells.words import column_kind, fold, read_heading, unguarded
+from ingest.file import File
+from ingest.formats.logger import state_zone
 from ingest.raw_units import is_unit
 
+_PLACES = r"well|pozo|hole|borehole|station|estacion|point|punto"
 _PREFACE = re.compile(r"^(registro|lecturas|control|tabla|record|table) (de|of) ", re.I)
 
 
@@ -23,16 +27,22 @@ class Titles:
     constant: str = ""
 
 
-def read_titles(rows: Sequence[Row]) -> Titles:
+def read_titles(file: File, rows: Sequence[Row]) -> Titles:
     """Takes "Piezómetro: PZ-1", in one cell or two, and "Elevaciones en m"."""
     titles = Titles()
-    for _, written in rows:
+    pairs = [line for line, cells in rows if len(cells) == 2 and ":" not in "".join(cells)]
+    for line, written in rows:
         cells = [text for text in written if text]
         for text, following in zip(cells, [*cells[1:], ""], strict=True):
             key, _, value = (part.strip() for part in text.partition(":"))
             value, kind = value or following, column_kind(key)
             if kind == "instrument" and value:
-                titles.instrument = unguarded(value)
+                # Beside "Piezómetro: PZ-1", "Pozo: W-1" says only where it is.
+                if not (titles.instrument and re.match(_PLACES, fold(key))):
+                    titles.instrument = unguarded(value)
+            elif re.fullmatch(r"time ?zone|zona horaria|huso horario", fold(key)):
+                if value and "local" not in fold(value):
+                    state_zone(file, value)
             elif kind == "unit" and is_unit(value):
                 titles.unit = value
             elif kind in ("date", "hour") and is_date(value, numbered=True):
@@ -44,6 +54,8 @@ def read_titles(rows: Sequence[Row]) -> Titles:
             elif kind == "constant":
                 # Commas may have split "20,000" in two.
                 titles.constant = value + "000" * (cells[-1] == "000")
+            elif is_number(value) or (len(pairs) > 2 and line in pairs):
+                continue  # "Cota (m): 2230.5" is a fact about the instrument, and not what the table holds.
             elif (
                 (heading := read_heading(_PREFACE.sub("", text))).quantity
                 and heading.unit

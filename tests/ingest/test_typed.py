@@ -99,6 +99,7 @@ def test_a_depth_keeps_its_unit_in_every_layout(heading, metres):
         ("Fecha;Hora;Piezómetro;Prof. del agua (m)\n19/03/2026;-;PZ-1;5,75\n", 3.75),
         ("Fecha;Banco;Asentamiento acumulado (mm)\n19/03/2026;BS-1;5,7\n", -5.7),
         ("Registro de asentamientos en mm\nFecha,BS-1\n2026-03-19,57\n", -57),
+        ("Fecha: 19/03/2026\nPiezómetro;Profundidad del agua (m)\nPZ-1;5,75\nElaboró: la brigada", 3.75),
     ],
 )
 def test_the_usual_words_of_a_field_sheet_are_known(text, value):
@@ -123,3 +124,28 @@ def test_dates_that_a_spreadsheet_has_exchanged_are_refused():
     with pytest.raises(InputError, match="exchanged day and month"):
         reduced(typed(datetime(2026, 11, 3), datetime(2026, 12, 3)))
     assert len(reduced(typed(datetime(2026, 3, 11), datetime(2026, 3, 12)))) == 3
+
+
+def test_a_round_takes_its_date_from_a_title_or_a_setting():
+    sheet = "Piezometer,Dip (m)\nPZ-1,5.75\nPZ-2,6.5\n"
+    titled = as_written("Date: 2026-03-19\nTime: 08:30\n" + sheet)
+    assert titled == as_written(sheet, time="2026-03-19T08:30")
+    assert titled[1] == ("2026-03-19T08:30:00", "PZ-2", "dip", "", "6.5", "m")
+    with pytest.raises(InputError, match="set time"):
+        as_written(sheet)
+    with pytest.raises(InputError, match="one round"):
+        as_written(f"Date: 2026-03-19\n{sheet}Date: 2026-03-20\nOW-1,4.5\n")
+
+
+def test_titles_give_the_instrument_and_the_clock_but_a_datum_is_not_the_quantity():
+    titles = "Piezómetro: PZ-1\nPozo: W-1\nZona horaria: UTC\nAbatimientos en cm\nCota (m);2230,5\n"
+    (row,) = reduced(titles + "Fecha;Lectura\n19/03/2026 14:00;150\n")
+    assert (row["instrument"], row["time"], row["value"]) == ("PZ-1", "2026-03-19T08:00:00", 1.5)
+    facts = "Station,PZ-1\nStatus,closed\nElevation (m),unknown\n"
+    assert as_written(facts + "date,level\n2026-03-19,1.5\n")[0][2:] == ("level", "", "1.5", "")
+
+
+def test_a_column_headed_digits_is_a_wire():
+    own = 'calibrations = [{instrument = "PZ-2", kind = "linear", unit = "kPa", G = -0.1795, R0 = 9082}]'
+    found = reduced("Date,Piezometer,Digits\n2026-03-19,PZ-2,6749\n", own)
+    assert column(found) == pytest.approx([48 - 418.8 / 9.81], abs=0.005)
