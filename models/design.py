@@ -27,7 +27,7 @@ def design_values(site: Site, request: pd.DataFrame, logged: pd.DataFrame | None
 
 
 def _from_table(site: Site, curve: DesignCurve, request: pd.DataFrame) -> Array:
-    """Linear between the table's dates and depths, from zero where the instrument starts, then level."""
+    """Linear between the table's dates and depths, from zero at the first work, and then level."""
     source = site.measured[curve.instrument]
     offset, slope = linear_terms(site, source, curve.quantity)
     size, stages = size_of(curve.unit, curve.quantity.dimension), site.stages
@@ -42,12 +42,13 @@ def _from_table(site: Site, curve: DesignCurve, request: pd.DataFrame) -> Array:
     for date, points in profiles.items():
         known, amounts = np.array(sorted(points)).T
         table[date] = np.interp(depths, known, amounts, left=np.nan, right=np.nan)
-    zero = (source.installed if isinstance(source, Instrument) else None) or site.start
-    if zero is not None and zero.timestamp() < min(table):
-        table[zero.timestamp()] = np.zeros(len(depths))
+    if site.start is not None and (zero := site.start.timestamp()) <= min(table):
+        table[zero - (zero in table)] = np.zeros(len(depths))
     dates = sorted(table)
     history, times = np.array([table[date] for date in dates]), seconds(request["time"])
     values = np.empty(len(request))
     for column in range(len(depths)):
         values[which == column] = np.interp(times[which == column], dates, history[:, column])
+        if isinstance(source, Instrument) and source.installed is not None and source.support is None:
+            values[which == column] -= np.interp(source.installed.timestamp(), dates, history[:, column])
     return values

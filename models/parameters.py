@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import cast
 
 from models.schema import Table
 from models.site import Site
 from models.units import DAY, YEAR
+from models.works import Work
 
 # For each key: the unit in which it is reported, that unit in SI, and the default prior factor.
 _KEYS: dict[str, dict[str, tuple[str, float, float]]] = {
@@ -31,6 +33,7 @@ _KEYS: dict[str, dict[str, tuple[str, float, float]]] = {
     "supports": {"EA": ("kN", 1e3, 3), "preload": ("kN", 1e3, 1.5), "E": ("kPa", 1e3, 2)},
     "wells": {"skin": ("", 1, 10), "entry_resistance": ("d", DAY, 10), "casing_radius": ("m", 1, 2)},
     "instruments": {"lag": ("d", DAY, 10)},
+    "piles": {"displaced": ("", 1, 2)},
     "subsidence": {"rate": ("mm/yr", 1e-3 / YEAR, 2)},
 }
 
@@ -67,7 +70,9 @@ def with_values(site: Site, values: Mapping[str, float]) -> Site:
         for owner, entry in _entries(site, table):
             update = {key: float(values[f"{owner}.{key}"]) for key in keys if f"{owner}.{key}" in values}
             entries.append(entry.model_copy(update=update) if update else entry)
-        if entries:
+        if entries and table == "piles":
+            changes["works"] = _with_displaced(site.works, cast(Work, entries[0]).displaced)
+        elif entries:
             changes[table] = entries[0] if table == "subsidence" else tuple(entries)
     return site.model_copy(update=changes)
 
@@ -75,4 +80,12 @@ def with_values(site: Site, values: Mapping[str, float]) -> Site:
 def _entries(site: Site, table: str) -> list[tuple[str, Table]]:
     if table == "subsidence":
         return [] if site.subsidence is None else [("subsidence", site.subsidence)]
+    if table == "piles":
+        return [("piles", work) for work in [work for work in site.works if work.at][:1]]
     return [(entry.name, entry) for entry in getattr(site, table)]
+
+
+def _with_displaced(works: tuple[Work, ...], displaced: float) -> tuple[Work, ...]:
+    """All piles share one multiplier, which the first of their works stands for."""
+    factor = displaced / next(work.displaced for work in works if work.at)
+    return tuple(w.model_copy(update={"displaced": w.displaced * factor}) if w.at else w for w in works)

@@ -36,6 +36,12 @@ class WellPlan:
     switches: tuple[float, ...]
     """When the works start or stop the well."""
 
+    def largest_steps(self, most: int, share: float) -> Array:
+        """When the given discharge changes by over this share of its peak: the largest changes, if many."""
+        sizes = np.abs(np.diff(self.given.values, prepend=0))
+        largest = np.argsort(sizes)[-most:]
+        return np.take(self.given.knots, largest[sizes[largest] > share * np.abs(self.given.values).max()])
+
 
 def plan_of(site: Site, well: Well, logged: pd.DataFrame | None) -> WellPlan:
     works = sorted((work for work in site.works if well.name in (work.wells or ())), key=lambda w: w.begins)
@@ -56,6 +62,13 @@ def plan_of(site: Site, well: Well, logged: pd.DataFrame | None) -> WellPlan:
             switches.append(end)
     knots, rates = np.array(sorted(steps.items()) or [(0.0, 0.0)]).T
     return WellPlan(Schedule.of_steps(knots, rates), tuple(holds), tuple(switches))
+
+
+def opening_of(site: Site, well: Well) -> float:
+    """When the well first joins the layers that it screens: when drilled, or first run if sooner."""
+    assert site.start is not None
+    runs = [work.begins for work in site.works if well.name in (work.wells or ())]
+    return max(site.start, min([well.drilled or site.start, *runs])).timestamp()
 
 
 def _logged_steps(

@@ -20,7 +20,7 @@ class Superposed:
         self, site: Site, request: pd.DataFrame, logged: pd.DataFrame | None, ground: Ground
     ) -> None:
         self.sampling = sampling = sampling_of(site, request)
-        self.from_piles = pile_movement(site, sampling)
+        self.from_piles = pile_movement(site, sampling) / _displaced(site)
         self.depths = np.array([probe.depth for probe in sampling.probes])
         heaves = np.array([probe.field is Field.HEAVE for probe in sampling.probes], dtype=bool)
         start = site.start.timestamp() if site.start else 0.0
@@ -30,7 +30,12 @@ class Superposed:
         self.ground = ground(site, sampling, logged) if consolidates and len(request) else None
 
     def __call__(self, site: Site) -> Array:
-        samples = self.from_piles if self.ground is None else self.from_piles + self.ground(site)
+        samples = self.from_piles * _displaced(site) + (0.0 if self.ground is None else self.ground(site))
         if site.subsidence is not None:
             samples = samples - self.subsiding * subsidence_rate(site, self.depths)[self.sampling.probe]
         return self.sampling.readings(samples)
+
+
+def _displaced(site: Site) -> float:
+    """Movement goes as the volume that the piles displace, which a fit scales for all of them at once."""
+    return next((work.displaced for work in site.works if work.at), 1.0)

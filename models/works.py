@@ -72,6 +72,8 @@ class Well(Table):
     """Radius of the pipe in which the water level moves. Without it the well stores no water."""
     skin: Annotated[Number, Field(ge=0)] | None = None
     entry_resistance: Duration | None = None
+    drilled: Time | None = None
+    """Until then it does not join the layers that it screens. Without it, it was there before the works."""
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

@@ -3,6 +3,9 @@
 Starting and stopping such a well changes the ground's boundary, which superposition cannot follow. So its
 discharge is an unknown, linear within each step, that meets the level at the two Radau points. A pump
 cannot run backwards: while the ground's own level is past the one held, the well is idle.
+
+A well that is not yet drilled is kept shut in the same way. There the unknown is a head across its screen,
+of either sign, and what is held is an inflow of zero.
 """
 
 import math
@@ -12,10 +15,12 @@ import numpy as np
 
 from models.arrays import Array, Mask
 from models.layered.decay import DecayRates
-from models.pumping import WellPlan
+from models.pumping import Hold
 from models.schedule import Schedule
 
-_GROWTH = 1.5
+EITHER_WAY = 2.0
+"""The `direction` of an unknown that may have either sign."""
+_GROWTH = 1.35
 _POINTS = np.array([1 / 3, 1.0])
 _VALUE_AND_SLOPE = np.array([[1.5, -0.5], [-1.5, 1.5]])
 """From the discharge at the two points to its value at the step's start and its change over the step."""
@@ -23,9 +28,11 @@ _FIRST_STEP = 1 / 100
 """Of the delay between a sudden change and the first time wanted after it."""
 
 
-def step_ends(plans: Sequence[WellPlan], sudden: Array, gradual: Array, times: Array) -> tuple[Array, Mask]:
+def step_ends(
+    held: Sequence[Sequence[Hold]], sudden: Array, gradual: Array, times: Array
+) -> tuple[Array, Mask]:
     """The ends of the steps, which grow from each sudden change, and which steps are first after one."""
-    holds = [hold for plan in plans for hold in plan.holds]
+    holds = [hold for own in held for hold in own]
     first, last = min(hold.start for hold in holds), times[-1]
     events = np.unique(np.concatenate([sudden, gradual, [first]]))
     events = events[(events >= first) & (events < last)]
@@ -57,13 +64,13 @@ def collocation_times(ends: Array) -> Array:
 
 class HeldWells:
     def __init__(
-        self, plans: Sequence[WellPlan], ends: Array, opening: Mask, decay: DecayRates, times: Array
+        self, held: Sequence[Sequence[Hold]], ends: Array, opening: Mask, decay: DecayRates, times: Array
     ) -> None:
         self.ends, self.opening, self.times = ends, opening, times
         self.steps = np.diff(ends)
-        self.target, self.direction = np.zeros((2, len(ends), len(plans)))
-        for well, plan in enumerate(plans):
-            for hold in plan.holds:
+        self.target, self.direction = np.zeros((2, len(ends), len(held)))
+        for well, own in enumerate(held):
+            for hold in own:
                 during = (ends >= hold.start) & (ends < hold.end)
                 self.target[during, well], self.direction[during, well] = hold.drawdown, hold.direction
         self.kept, taken, ramped = decay.step_weights(self.steps[:, None] * _POINTS)
@@ -118,6 +125,7 @@ def _one_way(matrix: Array, lacking: Array, direction: Array) -> Array:
             found = np.zeros(len(lacking))
             found[active] = np.linalg.solve(matrix[np.ix_(active, active)], lacking[active])
         wrong = np.where(active, direction * found < 0, direction * (lacking - matrix @ found) > 1e-9)
+        wrong &= direction != EITHER_WAY
         if not wrong.any():
             return np.asarray(found)
         # Switching all at once is fast but can cycle; switching the first alone always ends (Murty).

@@ -6,18 +6,20 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import Array
-from models.earthworks import cells_of
+from models.earthworks import Cell, cells_of
 from models.ground import layer_index
 from models.instruments import Instrument
 from models.layered.decay import DecayRates
-from models.layered.held_wells import HeldWells, collocation_times, step_ends
+from models.layered.held_wells import EITHER_WAY, HeldWells, collocation_times, step_ends
 from models.layered.response import Response
 from models.probes import Field, Sampling
-from models.pumping import plan_of
+from models.pumping import Hold, WellPlan, opening_of, plan_of
 from models.schedule import Schedule
 from models.site import Site
 
 _SHORTEST_DELAY = 1e-3
+_MOST_SUDDEN, _MOST_GRADUAL = 40, 200
+"""Of each well's logged changes, so many are followed by the wells that are held at a level."""
 _RAMP_RESOLUTION = 1 / 10
 """A ramp is felt at every delay from zero, so the delays covered start at this share of its length."""
 
@@ -32,30 +34,35 @@ class LayeredGround:
         assert site.start is not None
         duration = max(times[-1] - site.start.timestamp(), 1.0)
         self.response = Response(site, cells, sampling.probes, duration)
-        opened = [plans[well].switches[:1] or [times[-1]] for well in self.response.screens.unbalanced]
+        screens, start = self.response.screens, site.start.timestamp()
+        drilled = [opening_of(site, well) for well in site.wells]
+        opened = [
+            drilled[i] if site.wells[i].drilled else min(plans[i].switches, default=times[-1])
+            for i in screens.unbalanced
+        ]
         inputs = [
             *(plan.given for plan in plans),
             *(Schedule.of_changes(cell.changes) for cell in cells),
-            *(Schedule.of_steps(np.array(time), np.ones(1)) for time in opened),
+            *(Schedule.of_steps(np.array([time]), np.ones(1)) for time in opened),
+            *[Schedule.of_steps(np.array([start]), np.zeros(1))] * len(screens.shut),
         ]
         shortest = min(duration, *(_shortest_delay(schedule, times) for schedule in inputs))
         self.held = [
             well for well, plan in enumerate(plans) if plan.holds and plan.holds[0].start < times[-1]
         ]
-        if self.held:
-            changes = [change for cell in cells for change in cell.changes]
-            sudden = [
-                *(t for p in plans for t in p.switches),
-                *(c.start for c in changes if c.end == c.start),
-            ]
-            gradual = [time for change in changes for time in (change.start, change.end)]
-            held_plans = [plans[well] for well in self.held]
-            ends, opening = step_ends(held_plans, np.array(sudden), np.array(gradual), times)
+        shut = range(len(screens.shut) if start < times[-1] else 0)
+        self.unknown = [*self.held, *(len(inputs) - len(shut) + i for i in shut)]
+        self.controlled = [*self.held, *(len(plans) + i for i in shut)]
+        if self.unknown:
+            holds = [plans[well].holds for well in self.held]
+            holds += [(Hold(start, drilled[screens.well[screens.shut[i]]], 0.0, EITHER_WAY),) for i in shut]
+            sudden, gradual = _events(plans, cells)
+            ends, opening = step_ends(holds, np.append(sudden, [*drilled, *opened]), gradual, times)
             shortest = min(shortest, np.diff(ends).min())
         self.decay = DecayRates.covering(max(shortest, _SHORTEST_DELAY), duration)
         self.lagged = np.stack([self.decay.lagged(schedule, times) for schedule in inputs], axis=1)
-        if self.held:
-            self.held_wells = HeldWells(held_plans, ends, opening, self.decay, times)
+        if self.unknown:
+            self.held_wells = HeldWells(holds, ends, opening, self.decay, times)
             at_steps = [self.decay.lagged(schedule, collocation_times(ends)) for schedule in inputs]
             self.lagged_at_steps = np.concatenate(at_steps, axis=1)
         self.discharge = np.array([plan.given.at(times) for plan in plans]).reshape(-1, len(times)).T
@@ -79,13 +86,14 @@ class LayeredGround:
         levels = coefficients[len(sampling.probes) :]
         lagged, discharge = self.lagged, self.discharge
         held_level = np.full(discharge.shape, np.nan)
-        if self.held:
-            background = self.lagged_at_steps @ levels[self.held].reshape(len(self.held), -1).T
-            found = self.held_wells.solve(levels[np.ix_(self.held, self.held)], background)
+        if self.unknown:
+            controlled, count = levels[self.controlled], len(self.held)
+            background = self.lagged_at_steps @ controlled.reshape(len(controlled), -1).T
+            found = self.held_wells.solve(controlled[:, self.unknown], background)
             lagged, discharge = lagged.copy(), discharge.copy()
-            lagged[:, self.held] += found[0]
-            discharge[:, self.held] += found[1]
-            held_level[:, self.held] = found[2]
+            lagged[:, self.unknown] += found[0]
+            discharge[:, self.held] += found[1][:, :count]
+            held_level[:, self.held] = found[2][:, :count]
         lagged = lagged.reshape(len(lagged), -1)
         samples = np.empty(len(sampling.probe))
         for group, probe, well, rows, moments, moment in self.series:
@@ -99,6 +107,17 @@ class LayeredGround:
                 table = history @ coefficients[rows].reshape(-1, lagged.shape[1]).T
                 samples[group] = table[moment, sampling.probe[group] - rows.start]
         return samples
+
+
+def _events(plans: list[WellPlan], cells: list[Cell]) -> tuple[Array, Array]:
+    """The sudden changes, after which steps in time must be short, and the others at which a step ends."""
+    changes = [change for cell in cells for change in cell.changes]
+    sudden = [change.start for change in changes if change.end == change.start]
+    gradual = [time for change in changes for time in (change.start, change.end)]
+    for plan in plans:
+        sudden += [*plan.switches, *plan.largest_steps(_MOST_SUDDEN, 0.1)]
+        gradual += list(plan.largest_steps(_MOST_GRADUAL, 0.0))
+    return np.array(sudden), np.array(gradual)
 
 
 def _shortest_delay(schedule: Schedule, times: Array) -> float:

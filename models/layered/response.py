@@ -42,7 +42,7 @@ class _Watchers:
 
 
 class Response:
-    """The geometry of a site and its probes. Rows are the probes, then the wells' own levels."""
+    """The geometry of a site and its probes. Rows are the probes, the wells' levels and the shut inflows."""
 
     def __init__(self, site: Site, cells: Sequence[Cell], probes: Sequence[Probe], duration: float) -> None:
         self.slabs, self.duration, self.count = cut_ground(site), duration, len(probes)
@@ -107,10 +107,13 @@ class Response:
         xi = hankel.wavenumbers(lowest, self.highest)
         ground = kind(soil_of(site, self.slabs, s), xi, s, self.injection, self._drains(site, s))
         wells, loads = len(self.wells), len(self.shapes)
-        result = np.zeros((self.count + wells, wells + loads + len(self.screens.unbalanced), len(s)), complex)
+        shut = self.screens.shut
+        result = np.zeros(
+            (self.count + wells + len(shut), wells + loads + self.screens.inputs, len(s)), complex
+        )
         if wells:
             inflows, levels = self.screens.share(site, s, *self._influence(site, ground, self.own, lowest))
-            result[self.count :] = levels.transpose(1, 2, 0)
+            result[self.count :] = np.hstack([levels, inflows[:, shut]]).transpose(1, 2, 0)
         for watchers in self.watchers:
             from_segments, from_loads = self._influence(site, ground, watchers, lowest)
             if wells:

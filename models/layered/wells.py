@@ -4,6 +4,7 @@ import numpy as np
 
 from models.arrays import Array, Complex
 from models.layered.slabs import Slabs
+from models.pumping import opening_of
 from models.site import Site
 
 
@@ -24,6 +25,17 @@ class Screens:
         self.imbalance: Array = initial - static[self.well]
         """How far each segment's initial level is below its well's, where the ground is not hydrostatic."""
         self.unbalanced = np.unique(self.well[np.abs(self.imbalance) > 1e-9])
+        late = [
+            i
+            for i, well in enumerate(site.wells)
+            if site.start and opening_of(site, well) > site.start.timestamp()
+        ]
+        gives = self.length * [site.layers[layer].permeabilities[0] for layer in self.layer]
+        owned = (np.flatnonzero(self.well == well) for well in late)
+        self.shut = np.array([i for own in owned for i in np.delete(own, gives[own].argmax())], dtype=np.intp)
+        """Segments of wells still to be drilled. A head across each keeps its inflow at zero until then; the
+        one left out of each well then has none either."""
+        self.inputs = len(self.unbalanced) + len(self.shut)
 
     def share(
         self, site: Site, s: Complex, from_segments: Complex, from_loads: Complex
@@ -31,11 +43,16 @@ class Screens:
         """Each segment's inflow and each well's drawdown, [s, segment or well, input].
 
         The arguments give the ground's drawdown at each segment, [segment, source, s]. The inputs are the
-        wells' discharges, the loads, and the opening of each unbalanced well.
+        wells' discharges, the loads, each unbalanced well's opening and the head across each shut segment.
         """
         count = len(site.wells)
         matrix = from_segments.transpose(2, 0, 1) + np.diag(self._entry_losses(site))
-        opened = (self.member * self.imbalance[:, None])[:, self.unbalanced]
+        opened = np.hstack(
+            [
+                (self.member * self.imbalance[:, None])[:, self.unbalanced],
+                np.eye(len(self.well))[:, self.shut],
+            ]
+        )
         sides = [np.broadcast_to(side, (len(s), *side.shape)) for side in (self.member, opened)]
         scale = np.abs(np.diagonal(matrix, axis1=1, axis2=2))[..., None] ** -0.5
         right = np.concatenate([sides[0], -from_loads.transpose(2, 0, 1), -sides[1]], axis=2)

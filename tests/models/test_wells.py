@@ -141,3 +141,33 @@ def test_a_partial_screen_has_one_level_like_a_charged_rod():
     assert series(site, "W", "discharge", 100) == pytest.approx(
         2e-4 * np.pi * 10 / log * capacitance, rel=5e-3
     )
+
+
+@pytest.mark.parametrize("how", [{"rate": "0 l/s"}, {"level": 4}])
+def test_a_well_joins_its_layers_only_once_it_is_drilled(how):
+    """Until then the first well draws on the upper sand alone. Long after, the date is forgotten."""
+
+    def site(**drilled):
+        works = [work("pump", wells=["W"], rate="10 l/s"), work("pump", 20, wells=["late"], **how)]
+        return confined([well(), well("late", 18, 3, (0, 30), **drilled)], works, two_sands(1e-4))
+
+    late, early = (series(s, "P", "drawdown", [1, 10, 10.5, 300]) for s in (site(drilled=day(10)), site()))
+    assert_allclose(late[:2], superposed([(0, 0.01)], [1, 10]), rtol=1e-3)
+    assert early[1] < 0.9 * late[1]
+    assert late[2] < 0.9 * late[1]
+    assert late[3] == pytest.approx(early[3], rel=2e-3)
+
+
+def test_a_held_well_follows_its_neighbours_logged_stoppages():
+    steps = [(0, 0.004), (20, 0), (20.5, 0.004), (41, 0.001), (43, 0.004)]
+    wells, held = [well(), well("logged", 12)], work("pump", wells=["W"], level=9)
+    ends = [start for start, _ in steps[1:]] + [None]
+    works = [
+        work("pump", a, b, wells=["logged"], rate=f"{q} m3/s") for (a, q), b in zip(steps, ends, strict=True)
+    ]
+    by_log = confined(wells, [held, work("pump", wells=["logged"], rate="4 l/s", logged=True)])
+    log = readings_frame((day(start), "logged", "discharge", None, q) for start, q in steps)
+    days = [20.1, 20.6, 25, 42, 60]
+    for name, quantity in (("P", "drawdown"), ("W", "discharge")):
+        expected = series(confined(wells, [held, *works]), name, quantity, days)
+        assert_allclose(series(by_log, name, quantity, days, logged=log), expected, rtol=1e-3)

@@ -124,3 +124,13 @@ def test_the_designers_table_is_the_design_curve_where_there_is_one():
     rows += [(10, "I-1", "displacement_a", 7), (20, "I-1", "displacement_a", 13), (21, "BF-2", "heave", None)]
     values = design_values(site, readings_frame((day(d), *row, 0.0) for d, *row in rows))
     assert_allclose(values, [0.01, 0.035, 0.05, 0.01, np.nan, series(site, "BF-2", "heave", 21)[0]])
+
+
+def test_the_designers_curve_is_read_from_the_instruments_own_zero():
+    values = [{"time": day(20), "value": 60}, {"time": day(60), "value": 140}]
+    site = make_site(
+        **pit_tables() | {"instruments": [instrument("B", "benchmark", installed=day(30))]},
+        design=[{"instrument": "B", "quantity": "heave", "unit": "mm", "values": values}],
+    )
+    request = readings_frame((day(d), "B", "heave", None, 0.0) for d in (30, 60))
+    assert_allclose(design_values(site, request), [0, 0.06], atol=1e-12)
