@@ -11,6 +11,8 @@ from backanalysis.checklist import CONVERGED
 from backanalysis.fitting import Fit, Fitter, Progress
 from backanalysis.observations import Observations, logged_discharges, observations_of
 from backanalysis.outline import Depths, casing_depths
+from backanalysis.unknowns import with_piles
+from backanalysis.zeros import undated_zeros, zeroed
 from models.readings import COLUMNS, in_terms_of, seconds
 from models.site import Site
 from models.statement import Statement, statement
@@ -33,6 +35,7 @@ class Case:
     observations: Observations
     logged: pd.DataFrame
     depths: Depths
+    zeros: dict[str, float]
     plain: bool
     at: Sequence[datetime] | None
 
@@ -48,8 +51,12 @@ def case_of(
     readings = in_terms_of(
         site, readings.loc[readings["time"] <= until, COLUMNS] if until else readings[COLUMNS]
     )
+    zeros = undated_zeros(site, readings)
+    site = zeroed(site, zeros)
     observations = observations_of(site, readings, plain)
-    return Case(site, readings, observations, logged_discharges(site, readings), depths, plain, at or None)
+    return Case(
+        site, readings, observations, logged_discharges(site, readings), depths, zeros, plain, at or None
+    )
 
 
 def fit_case(case: Case, progress: Progress, thorough: bool) -> Fit:
@@ -68,7 +75,8 @@ def fit_case(case: Case, progress: Progress, thorough: bool) -> Fit:
     no_signal = statement(
         "no_signal", "No result: the readings do not yet tell anything about the parameters."
     )
-    if not (unknowns := fitter.unknowns()):
+    unknowns = fitter.unknowns() if case.plain else with_piles(site, fitter.unknowns())
+    if not unknowns:
         raise NoResult(no_signal)
     if len(during) < READINGS_PER_UNKNOWN * len(unknowns):
         template = (

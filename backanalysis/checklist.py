@@ -1,5 +1,6 @@
 """Judge a fit: every check shows its statistic, its limit and its verdict."""
 
+import math
 from typing import Literal
 
 import numpy as np
@@ -36,6 +37,7 @@ def series_fits(fit: Fit, design: Array, plain: bool) -> list[SeriesFit]:
         noise = (
             0.0 if plain else _rms(reading_variance(block.points, posterior.kind_scales[series.kind]) ** 0.5)
         )
+        noise = math.hypot(noise, series.scatter)
         error = _rms(block.residual[kept])
         fits.append(
             SeriesFit(

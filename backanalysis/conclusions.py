@@ -2,15 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 
-import pandas as pd
-
 from backanalysis.fitting import Fit
 from backanalysis.results import Check, ParameterEstimate, SeriesFit
-from models.readings import seconds, series_rows
 from models.site import Site
 from models.statement import Statement, statement
-
-_ZEROED = ("benchmark", "extensometer", "inclinometer", "survey_mark")
 
 
 def conclusions(
@@ -47,21 +42,13 @@ def conclusions(
         yield statement("undetermined", template, parameters=names)
 
 
-def late_zeros(site: Site, readings: pd.DataFrame) -> Iterator[Statement]:
-    """Movement that reads exactly zero well after the works began was probably zeroed then."""
-    undated = {i.name for i in site.instruments if i.installed is None and i.kind in _ZEROED}
-    moving = readings[readings["instrument"].isin(undated)]
-    times, values, names = seconds(moving["time"]), moving["value"].to_numpy(), []
-    for (name, _), rows in series_rows(moving).items():
-        first = times[rows].min()
-        if site.start and first > site.start.timestamp() and not values[rows][times[rows] == first].any():
-            names.append(name)
-    if names:
+def taken_zeros(zeros: Iterable[str]) -> Iterator[Statement]:
+    if names := _listed(zeros):
         template = (
-            "The first reading of {instruments} is exactly zero, after the works began. If that is the zero "
-            "reading, give its time as installed, or the movement before it is taken as missing."
+            "The first reading of {instruments} is exactly zero, so this run measures from then. Give that "
+            "time as installed, so that the design curve does too."
         )
-        yield statement("late_zero", template, instruments=_listed(names))
+        yield statement("late_zero", template, instruments=names)
 
 
 def _listed(names: Iterable[str]) -> str:

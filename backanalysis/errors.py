@@ -66,6 +66,8 @@ class Points:
     model: Array
     slopes: Array
     """Of the model against each unknown, on the last axis."""
+    local: Array
+    """The slopes, each times how much its unknown varies from place to place."""
     travel: Array
 
     def __getitem__(self, index: Any) -> "Points":
@@ -97,7 +99,7 @@ def patterns(a: Points, b: Points, length: float, parts: Scales) -> dict[str, Ar
         return found
     along = _along(a.reach, b.reach, length) if length else 1.0
     apart, both = np.abs(a.time - b.time), a.travel * b.travel
-    local = np.einsum("...k,...k->...", a.slopes, b.slopes)
+    local = np.einsum("...k,...k->...", a.local, b.local)
     if length:
         found |= {"sublayers": local * _smooth(4 * (a.reach - b.reach) / length), "shape": both * along}
     return found | {

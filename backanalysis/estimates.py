@@ -40,7 +40,9 @@ def parameter_estimates(site: Site, posterior: Posterior, plain: bool) -> dict[s
     down, up = reach(moves)
     axes = moves[1] - moves[0]
     correlation = axes.T @ axes / np.outer(*[np.linalg.norm(axes, axis=0)] * 2)
-    loaded = any(work.zone for work in site.works)
+    # In a pumping test alone, storage is a guess and not a design.
+    moving = any(s.kind not in ("drawdown", "well_level", "discharge") for s in posterior.observations.series)
+    loaded = moving or any(work.zone for work in site.works)
     found = {}
     for i, (unknown, log) in enumerate(zip(posterior.unknowns, posterior.logs, strict=True)):
         narrowed = 2 * Z90 * unknown.spread / (down[i] + up[i])
@@ -56,7 +58,10 @@ def parameter_estimates(site: Site, posterior: Posterior, plain: bool) -> dict[s
                 determined=bool(informed and max(down[i], up[i]) <= math.log(WIDEST)),
                 narrowed=narrowed,
                 confounded_with=[other for twin in twins for other in twin.names],
-                softer=loaded and not plain and _is_softer(known[name].key, log, down[i], up[i]),
+                softer=loaded
+                and not plain
+                and known[name].table == "layers"
+                and _is_softer(known[name].key, log, down[i], up[i]),
             )
     return found
 
@@ -69,7 +74,7 @@ def estimate(parameter: Parameter, log: float, low: float, high: float) -> Estim
 
 def _is_softer(key: str, log: float, down: float, up: float) -> bool:
     """At least 1.5 times softer than designed, with the design value outside the interval."""
-    if key not in STIFFNESS_KEYS:
+    if key not in (*STIFFNESS_KEYS, "Me", "Cs", "Cc"):
         return False
     softening, margin = (-log, up) if key in ("E", "Eu") else (log, down)
     return bool(softening >= math.log(SOFTER) and softening > margin)

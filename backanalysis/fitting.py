@@ -204,7 +204,7 @@ class Fitter:
     def _blocks(self, model: Model, unknowns: Sequence[Unknown], logs: Array) -> list[Block]:
         outline = self.predict_outline(scaled(self.site, unknowns, logs))
         travel = Travel.of(self.site, self.outline, outline, self.times)
-        setting = Setting(self.site, travel, span_of(self.site, self.observations))
+        setting = Setting(self.site, travel, span_of(self.site, self.observations), unknowns)
         return setting.blocks(self.observations, model(logs), model.slopes(logs))
 
     def _screen(
@@ -215,9 +215,9 @@ class Fitter:
         for series, block, own in zip(self.observations.series, blocks, scales, strict=True):
             found = find_blunders(block, own, rescale)
             latest = latest_set_aside(block, found)
-            if len(np.unique(block.points.time[latest])) > 1:
+            if latest > 1 or (latest and series.repeated):
                 departing.append(series.instrument)
-            elif latest.any():
+            elif latest:
                 doubted.append(series.instrument)
             blunders.append(found)
         return np.concatenate(blunders), list(dict.fromkeys(departing)), list(dict.fromkeys(doubted))

@@ -55,7 +55,12 @@ class Forecast:
                 _responses(site, posterior, observations.frame),
                 _responses(plan, posterior, self.request),
             )
-        setting = Setting(plan, Travel.of(plan, self.request, ahead[0], grid), span_of(site, observations))
+        setting = Setting(
+            plan,
+            Travel.of(plan, self.request, ahead[0], grid),
+            span_of(site, observations),
+            posterior.unknowns,
+        )
         blocks = setting.blocks(observations, fitted[0], _slopes(posterior, fitted))
         slopes, numbers = _slopes(posterior, ahead), {s.key: i for i, s in enumerate(observations.series)}
         self.median, self.changes = ahead[0].copy(), ahead[1:] - ahead[0]
@@ -85,7 +90,7 @@ class Forecast:
             self.median[rows] += corrections[0]
             self.changes[:, rows] += corrections[1:] - corrections[0]
             unknown = np.maximum(outlook.lasting(points, points) - (weights * cross).sum(1), 0)
-            afresh = np.maximum(reading_variance(points, outlook.scales), scatter**2)
+            afresh = reading_variance(points, outlook.scales) + scatter**2
             self.variance[rows] = unknown + afresh + engine_variance(points)
 
     def table(self) -> pd.DataFrame:

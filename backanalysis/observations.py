@@ -22,6 +22,7 @@ MOST_SURVEYS = 12
 MOST_DEPTHS = 23
 MOST_PLAIN_TIMES = 2000
 MAD_TO_SD = 1.4826
+_BEFORE_THE_WORKS = 0.15
 _CLOSEST = 0.4
 """Of a period: the least time between two readings that thinning keeps."""
 
@@ -37,6 +38,8 @@ class Series:
     """How many readings it stands for."""
     scatter: float
     """Of the readings that thinning dropped, about the line through those it kept."""
+    repeated: bool
+    """Whether the reading before its last, which thinning dropped, bears the last one out."""
 
     @property
     def key(self) -> tuple[str, str]:
@@ -104,7 +107,8 @@ def observations_of(site: Site, readings: pd.DataFrame, plain: bool = False) -> 
         else:
             kept, scatter = _thin_history(site, times[rows], values[rows])
         first = series[-1].stop if series else 0
-        series.append(Series(name, quantity, kind, first, first + len(kept), len(rows), scatter))
+        repeated = kind not in ("casing", "extensometer") and _repeated(values[rows], kept)
+        series.append(Series(name, quantity, kind, first, first + len(kept), len(rows), scatter, repeated))
         chosen.append(rows[kept])
     return Observations(
         frame.iloc[np.concatenate(chosen) if chosen else []].reset_index(drop=True), tuple(series)
@@ -151,10 +155,13 @@ def _representatives(site: Site, times: Array, values: Array, most: int) -> Inde
     """
     if len(times) <= most:
         return np.arange(len(times))
-    span = max(times[-1] - times[0], 1.0)
-    clock = (times - times[0]) / span
+    start = max(times[0], site.start.timestamp() if site.start else times[0])
+    span = max(times[-1] - start, 1.0)
+    # However long the record before the works, it gets only a few periods.
+    before = max(span, (start - times[0]) / _BEFORE_THE_WORKS)
+    clock = (times - start) / np.where(times < start, before, span)
     switches = {t.timestamp() for w in site.works if w.wells for t in (w.begins, w.finishes) if t}
-    recent = sorted(t for t in switches if times[0] - span < t < times[-1])[-8:]
+    recent = sorted(t for t in switches if start - span < t < times[-1])[-8:]
     for switch in recent:
         clock += np.log1p(np.maximum(times - switch, 0) / (span / 1000)) / np.log(1000) / (2 * len(recent))
     clock = (clock - clock[0]) / max(clock[-1] - clock[0], 1e-12) * (most - 1)
@@ -173,6 +180,13 @@ def _thin_history(site: Site, times: Array, values: Array) -> tuple[Index, float
     if len(times) < 3 * len(kept):
         return kept, 0.0
     return kept, MAD_TO_SD * float(np.median(np.abs(values - np.interp(times, times[kept], values[kept]))))
+
+
+def _repeated(values: Array, kept: Index) -> bool:
+    if len(kept) < 4 or kept[-2] == len(values) - 2:
+        return False
+    earlier = np.median(values[kept[-4:-1]])
+    return bool((values[-2] - earlier) * np.sign(values[-1] - earlier) > abs(values[-1] - earlier) / 2)
 
 
 def _thin_profiles(site: Site, times: Array, depths: Array) -> Index:

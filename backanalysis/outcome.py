@@ -1,6 +1,7 @@
 """Gather a fit, or the lack of one, into a run."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,13 @@ import pandas as pd
 
 from backanalysis.case import Case
 from backanalysis.checklist import checklist, series_fits
-from backanalysis.conclusions import conclusions, late_zeros
+from backanalysis.conclusions import conclusions, taken_zeros
 from backanalysis.crossings import crossings
 from backanalysis.errors import CHANGING_PARTS, LASTING_PARTS
 from backanalysis.estimates import WIDEST, derived_estimates, parameter_estimates
 from backanalysis.fitting import Fit
 from backanalysis.forecast import Forecast, forecast_grid, wanted_rows
-from backanalysis.outline import as_datetimes, forecast_request
+from backanalysis.outline import as_datetimes, forecast_request, forecast_times
 from backanalysis.posterior import span_of
 from backanalysis.results import ErrorScales, Run, Summary
 from backanalysis.sampling import FEWEST_EFFECTIVE, sampled_estimates
@@ -83,7 +84,7 @@ def run_with_result(case: Case, fit: Fit) -> Run:
         statements=statements,
         cautions=[
             *cautions(scaled(site, posterior.unknowns, posterior.logs), case.logged),
-            *late_zeros(site, case.readings),
+            *taken_zeros(case.zeros),
         ],
         chosen_automatically=not site.fit,
         parameters=parameters,
@@ -92,12 +93,12 @@ def run_with_result(case: Case, fit: Fit) -> Run:
         checks=checks,
         series=series,
         errors={} if case.plain else _error_scales(site, fit),
-        crossings=[] if case.plain else crossings(site, forecast, table, grid, last),
+        crossings=[] if case.plain else crossings(site, forecast, table, forecast_times([site], last), last),
         settlement=settlement_checks(residuals[~posterior.blunders], _steady_since(site, last)),
     )
     table = wanted_rows(table, case.at)
     table.insert(4, "design", design_values(site, table, case.logged))
-    return Run(summary, table, residuals, posterior.to_bytes())
+    return Run(summary, table, residuals, replace(posterior, zeros=case.zeros).to_bytes())
 
 
 def _steady_since(site: Site, now: float) -> float:
@@ -118,8 +119,9 @@ def _error_scales(site: Site, fit: Fit) -> dict[str, ErrorScales]:
     found: dict[str, ErrorScales] = {}
     for series in fit.posterior.observations.series:
         scales, quantity = fit.posterior.kind_scales[series.kind], Quantity(series.quantity)
+        scatter = np.median([s.scatter for s in fit.posterior.observations.series if s.kind == series.kind])
         found[series.kind] = ErrorScales(
-            noise=scales["noise"] / quantity.unit_size,
+            noise=math.hypot(scales["noise"], scatter) / quantity.unit_size,
             unit=quantity.unit,
             gain=math.hypot(*(scales.get(part, 0.0) for part in LASTING_PARTS)),
             drift=math.hypot(*(scales[part] for part in CHANGING_PARTS)),

@@ -1,7 +1,8 @@
 """What the readings have taught, in a form that is stored with a run and forecast from without refitting."""
 
 import zlib
-from dataclasses import asdict, dataclass
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from pydantic import TypeAdapter
 from backanalysis.errors import Points, Scales, reach_of
 from backanalysis.observations import Kind, Observations, Series
 from backanalysis.outline import Depths, Travel
-from backanalysis.unknowns import Unknown
+from backanalysis.unknowns import Unknown, local_weights
 from backanalysis.weighing import Block
 from models.arrays import Array, Mask
 from models.errors import InputError
@@ -33,6 +34,8 @@ class Posterior:
     series_scales: list[Scales]
     depths: Depths
     logged: pd.DataFrame
+    zeros: dict[str, float] = field(default_factory=dict)
+    """From `zeros.undated_zeros`."""
 
     @property
     def last_reading(self) -> float:
@@ -51,6 +54,7 @@ class Posterior:
             "series_scales": self.series_scales,
             "depths": self.depths,
             "logged": _rows(self.logged),
+            "zeros": self.zeros,
         }
         return zlib.compress(_JSON.dump_json(stored))
 
@@ -70,6 +74,7 @@ class Posterior:
             stored["series_scales"],
             stored["depths"],
             _frame(stored["logged"]),
+            stored["zeros"],
         )
 
 
@@ -92,6 +97,7 @@ class Setting:
     travel: Travel
     span: float
     """Seconds from the start of the works to the last reading."""
+    unknowns: Sequence[Unknown]
 
     def points(
         self, key: tuple[str, str], rows: pd.DataFrame, model: Array, slopes: Array
@@ -99,7 +105,8 @@ class Setting:
         """The rows of one series as points, and the length of its casing."""
         times = seconds(rows["time"])
         reach, length = reach_of(self.site.measured[key[0]], rows["depth"].to_numpy())
-        return Points(times / self.span, reach, model, slopes, self.travel.at(key, times)), length
+        local = slopes * local_weights(self.unknowns)
+        return Points(times / self.span, reach, model, slopes, local, self.travel.at(key, times)), length
 
     def blocks(self, observations: Observations, model: Array, slopes: Array) -> list[Block]:
         residual = observations.values - model
@@ -108,6 +115,7 @@ class Setting:
                 s.kind,
                 *self.points(s.key, observations.frame.iloc[s.rows], model[s.rows], slopes[s.rows]),
                 residual[s.rows],
+                s.scatter,
             )
             for s in observations.series
         ]

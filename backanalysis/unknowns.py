@@ -13,6 +13,7 @@ from models.site import Site
 Z95 = 1.959964
 SEARCH_WIDTH = 5.0
 """The search stops this many prior standard deviations from the design value."""
+PILES = "piles.displaced"
 PLAIN_RANGE = math.log(1e6)
 
 
@@ -28,6 +29,17 @@ def named_unknowns(site: Site) -> list[Unknown]:
     known = parameters_of(site)
     factors = [fit.factor or known[fit.parameter[0]].default_factor for fit in site.fit]
     return [Unknown(fit.parameter, math.log(f) / Z95) for fit, f in zip(site.fit, factors, strict=True)]
+
+
+def with_piles(site: Site, unknowns: list[Unknown]) -> list[Unknown]:
+    """The rule for piles is too rough to be taken as known, whatever the site names."""
+    named = any(PILES in unknown.names for unknown in unknowns)
+    return unknowns if named else unknowns + [u for u in candidates(site) if PILES in u.names]
+
+
+def local_weights(unknowns: Sequence[Unknown]) -> Array:
+    """How much each varies from place to place. Auvinet's rule held to 25 %, four times the ground's 6 %."""
+    return np.array([4.0 if PILES in unknown.names else 1.0 for unknown in unknowns])
 
 
 def candidates(site: Site) -> list[Unknown]:

@@ -30,13 +30,18 @@ class Block:
     points: Points
     length: float
     residual: Array
+    scatter: float
+    """Noise known beforehand, from a dense logger's readings. A median of them would seem too quiet."""
 
     def __getitem__(self, rows: Mask) -> "Block":
-        return Block(self.kind, self.points[rows], self.length, self.residual[rows])
+        return Block(self.kind, self.points[rows], self.length, self.residual[rows], self.scatter)
 
     def covariance(self, scales: Scales) -> Array:
         whole = combine(own_patterns(self.points, self.length, scales), scales)
-        return whole + np.diag(engine_variance(self.points))
+        return whole + self.known_covariance()
+
+    def known_covariance(self) -> Array:
+        return np.diag(engine_variance(self.points) + self.scatter**2)
 
 
 def inverse_and_log_determinant(matrix: Array) -> tuple[Array, float]:
@@ -80,7 +85,7 @@ def estimate_scales(
         precision, pull, total = np.diag(spreads**-2.0), np.zeros(len(logs)), 0.0
         solved = []
         for block, stack, variance, offset in zip(blocks, stacks, variances, offsets, strict=True):
-            matrix = (variance @ stack).reshape(len(offset), -1) + np.diag(engine_variance(block.points))
+            matrix = (variance @ stack).reshape(len(offset), -1) + block.known_covariance()
             inverse, log_determinant = inverse_and_log_determinant(matrix)
             weighted = inverse @ block.points.slopes
             precision += block.points.slopes.T @ weighted
@@ -132,12 +137,18 @@ def find_blunders(block: Block, scales: Scales, rescale: bool) -> Mask:
     return blunders
 
 
-def latest_set_aside(block: Block, blunders: Mask) -> Mask:
-    """The rows of the latest times in a row of which a third or more was set aside."""
-    latest = np.zeros(len(blunders), dtype=bool)
-    for time in np.unique(block.points.time)[::-1]:
-        survey = block.points.time == time
-        if blunders[survey].mean() < 1 / 3:
-            break
-        latest |= survey
-    return latest
+def latest_set_aside(block: Block, blunders: Mask) -> int:
+    """How many of the latest times in a row, up to two, were set aside in a way that real movement would be.
+
+    In a casing that is at the same depths, two or more and to the same side, for blunders strike at random.
+    """
+    times, depths = np.unique(block.points.time), len(np.unique(block.points.reach))
+    common: set[tuple[float, float]] | None = None
+    for count, time in enumerate(times[::-1][:2]):
+        rows = (block.points.time == time) & blunders
+        sides = np.sign(block.residual[rows] - np.median(block.residual[~blunders]))
+        found = set(zip(block.points.reach[rows].tolist(), sides.tolist(), strict=True))
+        common = found if common is None else common & found
+        if max(sum(side == sign for _, side in common) for sign in (-1, 1)) < (2 if depths > 8 else 1):
+            return count
+    return min(len(times), 2)

@@ -7,10 +7,11 @@ import numpy as np
 
 from backanalysis.crossings import crossings
 from backanalysis.forecast import Forecast, forecast_grid, wanted_rows
-from backanalysis.outline import as_datetimes
+from backanalysis.outline import as_datetimes, forecast_times
 from backanalysis.posterior import Posterior
 from backanalysis.results import WhatIf
 from backanalysis.unknowns import scaled
+from backanalysis.zeros import zeroed
 from models.design import design_values
 from models.engine import cautions, predict
 from models.errors import InputError, suggest
@@ -56,8 +57,11 @@ def what_if(site: Site, plan: Site, state: bytes, at: Sequence[datetime] | None 
     if not state:
         raise InputError("what-if", "the run has no result to forecast from.", "Use a run that has one.")
     posterior = Posterior.from_bytes(state)
+    site, plan = zeroed(site, posterior.zeros), _drilled_when_run(zeroed(plan, posterior.zeros), site)
+    _check_logged_rates(site, plan, posterior)
     _check_same_past(site, plan, posterior)
     last = posterior.last_reading
+    horizon = forecast_times([site, plan], last)
     grid, times = forecast_grid([site, plan], last, at)
     present, changed = (
         Forecast(site, site, posterior, grid, times),
@@ -69,8 +73,8 @@ def what_if(site: Site, plan: Site, state: bytes, at: Sequence[datetime] | None 
     table.insert(4, "design", design_values(plan, table, posterior.logged))
     return WhatIf(
         table,
-        crossings(plan, changed, then, grid, last),
-        crossings(site, present, now, grid, last),
+        crossings(plan, changed, then, horizon, last),
+        crossings(site, present, now, horizon, last),
         cautions(scaled(plan, posterior.unknowns, posterior.logs), posterior.logged),
     )
 
@@ -78,7 +82,7 @@ def what_if(site: Site, plan: Site, state: bytes, at: Sequence[datetime] | None 
 def _check_same_past(site: Site, plan: Site, posterior: Posterior) -> None:
     last, frame = posterior.last_reading, posterior.observations.frame
     before, after = (
-        predict(scaled(_begun(one, last, site), posterior.unknowns, posterior.logs), frame, posterior.logged)
+        predict(scaled(_begun(one, last), posterior.unknowns, posterior.logs), frame, posterior.logged)
         for one in (site, plan)
     )
     peaks = frame.assign(size=np.abs(before)).groupby("quantity")["size"].transform("max").to_numpy()
@@ -87,12 +91,36 @@ def _check_same_past(site: Site, plan: Site, posterior: Posterior) -> None:
         raise InputError(
             "what-if",
             f"the plan changes what was done before the last fitted reading, {date:%Y-%m-%d %H:%M}.",
-            "Keep the works up to then as they are. To correct the past, edit the site and fit again.",
+            "Keep the works up to then as they are: split one that is under way in two at that time. "
+            "To correct the past, edit the site and fit again.",
         )
 
 
-def _begun(plan: Site, last: float, site: Site) -> Site:
-    """Without the works to come, which shape a mesh, or new wells, which would join their layers too soon."""
-    done = tuple(work for work in plan.works if work.begins.timestamp() < last)
-    drilled = {well.name for well in site.wells} | {name for work in done for name in work.wells or ()}
-    return plan.model_copy(update={"works": done, "wells": tuple(w for w in plan.wells if w.name in drilled)})
+def _begun(plan: Site, last: float) -> Site:
+    """Without the works to come, which would shape an engine's mesh."""
+    return plan.model_copy(update={"works": tuple(w for w in plan.works if w.begins.timestamp() < last)})
+
+
+def _drilled_when_run(plan: Site, site: Site) -> Site:
+    """A well that the plan adds is not there until it is first run, unless the plan dates its drilling."""
+    wells = []
+    for well in plan.wells:
+        runs = [work.begins for work in plan.works if well.name in (work.wells or ())]
+        if well.name in site.measured or well.drilled:
+            wells.append(well)
+        elif runs:
+            wells.append(well.model_copy(update={"drilled": min(runs)}))
+    return plan.model_copy(update={"wells": tuple(wells)})
+
+
+def _check_logged_rates(site: Site, plan: Site, posterior: Posterior) -> None:
+    rates = {(name, w.begins): w.rate for w in site.works if w.logged for name in w.wells or ()}
+    for work in plan.works:
+        for name in set(work.wells or ()) & set(posterior.logged["instrument"]):
+            begun = work.logged and work.begins.timestamp() < posterior.last_reading
+            if begun and rates.get((name, work.begins), work.rate) != work.rate:
+                raise InputError(
+                    "what-if",
+                    f'"{name}" follows its log, so a new rate in that work would change nothing.',
+                    "End that work, and add another at the new rate.",
+                )

@@ -50,4 +50,4 @@ def _outlook(crossing: "Crossing | None", site: "Site") -> str:
         if crossing.chance > 0.99
         else f"{crossing.chance:.0%}"
     )
-    return f"{chance} chance{likely}"
+    return f"{chance} chance to {crossing.chance_by[-1][0].astimezone(site.zone_info):%Y-%m-%d}{likely}"

@@ -224,7 +224,7 @@ def test_regional_subsidence_can_be_fitted():
     )
 
 
-def test_a_zero_reading_taken_late_is_pointed_out():
+def test_a_zero_reading_taken_late_is_measured_from():
     site = make_site(
         groundwater={"water_table": 20},
         layers=[{"name": "soil", "bottom": 20, "E": "5 MPa"}],
@@ -233,7 +233,9 @@ def test_a_zero_reading_taken_late_is_pointed_out():
         instruments=[instrument("B", "benchmark")],
     )
     readings = readings_frame((day(d), "B", "settlement", None, 0.005 * (d - 5)) for d in range(5, 20))
-    assert codes(back_analyse(site, readings))["late_zero"] == {"instruments": "B"}
+    run = back_analyse(site, readings)
+    assert codes(run)["late_zero"] == {"instruments": "B"}
+    assert run.summary.rmse["heave"] < 0.1
 
 
 def test_the_search_leaves_a_local_minimum():

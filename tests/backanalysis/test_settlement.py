@@ -41,3 +41,14 @@ def test_too_few_since_the_load_changed():
     assert {(c.final, c.note.code) for c in finals(DAYS**0.5, since=day(80)).values()} == {
         (None, "settlement_too_few")
     }
+
+
+@pytest.mark.parametrize("noise", [0, 2])
+@pytest.mark.parametrize("factor", [0.008, 0.03, 0.2, 0.4, 0.85, 1.5, 2.5])
+def test_terzaghis_curve_from_loading_gives_no_number_or_a_fair_one(factor, noise):
+    days, m = np.linspace(0, 100 * factor, 25), np.pi * (np.arange(3000)[:, None] + 0.5)
+    settled = 1000 * (1 - (2 / m**2 * np.exp(-(m**2) * days / 100)).sum(0))
+    found = finals(settled + np.random.default_rng(0).normal(0, noise, 25), days)
+    assert found["asaoka"].final is None or found["asaoka"].final == pytest.approx(1000, rel=0.05)
+    assert found["hyperbolic"].final is None or found["hyperbolic"].final > 950
+    assert factor < 1 or found["asaoka"].final is not None

@@ -63,7 +63,7 @@ def test_from_init_to_fit_and_what_if(plomada, starter, tmp_path):
     floor = table(done).set_index("instrument").loc["BF-1"]
     assert floor["present"] == pytest.approx(forecast.set_index("instrument").loc["BF-1", "median"], rel=1e-3)
     assert floor["high"] < floor["present_low"]
-    assert "BF-1, red: under 1% chance; under the present plan" in done.stderr
+    assert "BF-1, red: under 1% chance to 2026-05-04; under the present plan" in done.stderr
     assert not (tmp_path / "data").exists()
 
 
@@ -96,10 +96,11 @@ def test_mistakes_exit_2_with_a_remedy_and_write_nothing(plomada, starter, tmp_p
     ("plate", "since", "last"), [("E790M", "2015-05-23", 1747), ("E990M", "2015-05-28", 2011)]
 )
 def test_final_settlement_of_real_plates(plomada, shared, plate, since, last):
-    """Both plates are still settling, ever more slowly, half a year after their last lift."""
+    """Half a year after their last lift, both plates still settle as the root of time."""
     rows = table(plomada("settlement", shared / f"specimens/settlement/zbase_{plate}.csv", "--from", since))
-    asaoka, hyperbolic = rows["final"]
+    asaoka, hyperbolic = rows["note"].str.extract(r"gives (\d+) mm, but")[0].astype(float)
     assert set(rows["latest"]) == {last}
+    assert rows["final"].isna().all()
     assert last < asaoka < hyperbolic < 1.25 * last
 
 
