@@ -1,19 +1,25 @@
 """The live factors of safety: their table, and a chart of each."""
 
-from datetime import datetime
+from datetime import UTC, datetime
 
 import numpy as np
 import pandas as pd
 
+from backanalysis.results import Summary
 from dashboards.blocks import Block, Bullets, Cell, Charts, Table, number_cell, section
+from dashboards.charts.contours import fitted_ground
 from dashboards.charts.history import now_marks, time_axis
 from dashboards.charts.limits import ShownLimit, limit_marks
 from dashboards.charts.marks import BLUE, GREY, INK, Axis, Chart, Mark, clock
 from dashboards.sheet import amount_of, factor_cell, label, title_of
 from dashboards.wording import MISSING, Wording
 from models.arrays import Array
+from models.checks.calculation import Calculation
 from models.checks.factors import watches
-from models.checks.live import Course, Curve
+from models.checks.live import Course, Curve, courses_of
+from models.checks.measured import SOUND
+from models.quantities import Quantity
+from models.readings import in_terms_of
 from models.site import Site
 
 _HEADROOM = 2.5
@@ -32,27 +38,47 @@ def safety_blocks(site: Site, courses: list[Course], now: datetime, w: Wording) 
     rows = [[Cell(title), *_standing(site, c, w)] for title, c in zip(titles, courses, strict=True)]
     columns = [w("Check"), w("Today"), w("Minimum"), w("Piezometer"), w("Next stage"), w("Lowest to come")]
     notes = list(dict.fromkeys(w.statement(note) for course in courses for note in course.notes))
+    notes += [w.statement(note) for course in courses if course.now for note in course.now.notes]
     needs = [text for course in courses for text in _needs(course, w, several)]
-    charts = [_chart(site, course, title, now, w) for title, course in zip(titles, courses, strict=True)]
+    if any(course.now and course.now.factor == np.inf for course in courses):
+        notes.append(w("∞ means that nothing drives that failure, as when no water flows upward."))
+    charts = [
+        _chart(site, c, title, now, w) for title, c in zip(titles, courses, strict=True) if c.is_ever_finite
+    ]
     table = Table(w("Factors of safety"), columns, rows)
     return section(w("Factors of safety"), table, Bullets([*needs, *notes]), Charts(charts))
 
 
-def _standing(site: Site, course: Course, w: Wording) -> list[Cell]:
-    def at_stage(i: int) -> Cell:
-        name, end, one = course.ahead[i]
-        cell = factor_cell(one)
-        return Cell(f"{cell.text} · {name or w.date(end)}", tone=cell.tone)
+def safety_report(
+    site: Site, summary: Summary | None, readings: pd.DataFrame, now: datetime, w: Wording
+) -> list[Block]:
+    """From readings in any terms. Flagged ones, if it has their `flag`, are left out."""
+    sound = readings[readings["flag"].isin(SOUND)] if "flag" in readings else readings
+    drawdowns = in_terms_of(site, sound, Quantity.DRAWDOWN)
+    courses = courses_of(site, fitted_ground(site, summary), drawdowns, now, sound)[0]
+    return safety_blocks(site, courses, now, w)
 
-    water = Cell(MISSING)
+
+def _standing(site: Site, course: Course, w: Wording) -> list[Cell]:
+    def ahead(factor: float | None, when: str) -> Cell:
+        cell = factor_cell(Calculation(course.factor.name, factor=factor, minimum=minimum))
+        return Cell(f"{cell.text} · {when}", tone=cell.tone)
+
+    minimum, water = _minimum(site, course), Cell(MISSING)
     if course.gauge is not None:
         water = Cell(f"{course.gauge.instrument.name} · {w.time(course.read_at)}")
     elif course.factor.layer is not None:
         water = Cell(w("None working"), tone="amber")
-    today = factor_cell(course.now) if course.now else Cell(MISSING)
-    lowest = int(np.argmin([one.factor or 0.0 for *_, one in course.ahead] or [0]))
-    ahead = [at_stage(0), at_stage(lowest)] if course.ahead else [Cell(MISSING)] * 2
-    return [today, number_cell(_minimum(site, course)), water, *ahead]
+    cells = [factor_cell(course.now) if course.now else Cell(MISSING), number_cell(minimum), water]
+    cells += [ahead(one.factor, name or w.date(end)) for name, end, one in course.ahead[:1]] or [
+        Cell(MISSING)
+    ]
+    # The worst may come between stages or after them all, as when the pumps stop.
+    times, values = course.forecast.times, np.nan_to_num(course.forecast.values, nan=np.inf, posinf=np.inf)
+    if len(times) < 2 or np.isinf(values).all():
+        return [*cells, Cell(MISSING)]
+    first = int(np.argmax(values <= values.min() + 1e-6))
+    return [*cells, ahead(float(values.min()), w.date(datetime.fromtimestamp(times[first], UTC)))]
 
 
 def _minimum(site: Site, course: Course) -> float | None:
@@ -107,7 +133,9 @@ def _chart(site: Site, course: Course, title: str, now: datetime, w: Wording) ->
         *limit_marks(limits, x),
         Mark("line", *design, GREY, w("Design"), 1.5, "dashed"),
         Mark("line", *forecast, BLUE, w("Forecast"), 2),
-        Mark("points", *measured, INK, w("To date"), 4),
+        Mark("points", *measured, INK, w("Measured"), 4)
+        if course.is_read
+        else Mark("line", *measured, INK, w("To date"), 2),
         *now_marks(now, y, w),
     ]
     return Chart(title, x, y, marks)

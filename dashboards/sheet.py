@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import get_args
 
 from dashboards.blocks import Cell, Table
 from dashboards.wording import MISSING, Wording, catalogue, number, typeset
 from models.checks.calculation import Calculation
-from models.checks.methods import METHODS, TERMS
+from models.checks.methods import METHODS, TERMS, Live
 from models.checks.sheet import Sheet
 from models.checks.units import unit_of
 
@@ -52,9 +53,14 @@ def amount_of(key: str, si: float, w: Wording, *, bare: bool = False) -> str:
     unit, size = unit_of(TERMS[key][1], w.display)
     if key in ("factor", "unpumped"):
         return factor_text(si)
-    text = number(
-        0.0 if abs(si) < 1e-14 or (size >= 1 and abs(si) < 1e-6 * size and unit != "m/s") else si / size, 4
+    # Rounding leaves traces where a sum should be zero. Only a few kinds of value are ever so small.
+    tiny = abs(si / size) < 1e-6 and TERMS[key][1] not in (
+        "permeability",
+        "consolidation",
+        "compressibility",
+        "discharge",
     )
+    text = number(0.0 if tiny else si / size, 4)
     return text if bare else f"{text}\u00a0{typeset(unit)}".rstrip("\u00a0")
 
 
@@ -99,10 +105,11 @@ def parts_of(sheet: Sheet, w: Wording) -> list[tuple[str, list[Shown]]]:
 def summary_of(sheet: Sheet, w: Wording) -> Cell:
     judged = [one for one in sheet.calculations if one.passed is not None]
     counts = {"failed": sum(not one.passed for one in judged), "all": len(judged), "left": len(sheet.lacking)}
+    unknown = any(one.check in get_args(Live) for one in sheet.lacking)
     text = w(
         "Factors of safety that fall short: {failed} of {all}. Checks that lack an input: {left}.", **counts
     )
-    return Cell(text, tone="red" if counts["failed"] else "good" if judged else "quiet")
+    return Cell(text, tone="red" if counts["failed"] else "good" if judged and not unknown else "quiet")
 
 
 def lacking_table(lacking: list[Calculation], w: Wording) -> Table:

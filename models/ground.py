@@ -108,7 +108,8 @@ class Layer(Table):
     def is_permeable(self) -> bool:
         if self.permeable is not None:
             return self.permeable
-        return (self.kh or self.k or 0.0) >= _PERMEABLE
+        known = self.k or self.kh or (self.cv and given(self, *STIFFNESS_KEYS))
+        return bool(known) and self.permeabilities[0] >= _PERMEABLE
 
     @property
     def by_oedometer(self) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import cast
 
+from models.classical.column import with_same_aquifers
 from models.schema import Table
 from models.site import Site
 from models.units import DAY, YEAR
@@ -74,7 +75,8 @@ def with_values(site: Site, values: Mapping[str, float]) -> Site:
             changes["works"] = _with_displaced(site.works, cast(Work, entries[0]).displaced)
         elif entries:
             changes[table] = entries[0] if table == "subsidence" else tuple(entries)
-    return site.model_copy(update=changes)
+    changed = site.model_copy(update=changes)
+    return with_same_aquifers(site, changed) if site.model.engine == "classical" else changed
 
 
 def _entries(site: Site, table: str) -> list[tuple[str, Table]]:

@@ -29,6 +29,7 @@ from dashboards.report.basis import assumptions, to_repeat
 from dashboards.report.instruments import against_predictions
 from dashboards.report.pdf import to_pdf
 from dashboards.report.workbook import frame_table, to_workbook
+from dashboards.safety import safety_report
 from dashboards.series import (
     Series,
     depth_in_words,
@@ -102,6 +103,7 @@ def client_report(period: Period, w: Wording) -> tuple[bytes, bytes, list[str]]:
         *section(w("Plan"), Charts([plan_chart(site, now, _overlay(period, w), w)], 1)),
         Heading(w("Alerts, and what was done")),
         alerts_table(period.alerts, w) if period.alerts else Paragraph(w("No alert was open in the period.")),
+        *safety_report(site, run.summary if run else None, period.readings, now, w),
         *against_predictions(all_series, w),
     ]
     if run:

@@ -13,6 +13,7 @@ from dashboards.report.basis import assumptions, to_repeat
 from dashboards.report.cross_check import cross_check
 from dashboards.report.instruments import against_predictions
 from dashboards.report.pdf import to_pdf
+from dashboards.safety import safety_report
 from dashboards.series import split_by_instrument
 from dashboards.wording import Wording
 from models.readings import KEY
@@ -28,6 +29,7 @@ def run_report(
     all_series = split_by_instrument(site, readings, design, forecast, needing_attention(summary))
     moment = summary.last_reading or site.start
     plan = [plan_chart(site, moment, Overlay(), w)] if moment and site.zones else []
+    passed = summary if summary.verdict == "passed" else None
     blocks = [
         findings.verdict(summary, w),
         *findings.headline(summary, w),
@@ -37,6 +39,7 @@ def run_report(
         *findings.parameters(summary, w),
         *findings.checklist(summary, w),
         *findings.outlook(site, summary, w),
+        *(safety_report(site, passed, readings, summary.last_reading, w) if summary.last_reading else ()),
         *cross_check(site, run, readings, w),
         *section(w("Plan"), Charts(plan, 1)),
         *against_predictions(all_series, w),

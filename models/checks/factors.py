@@ -42,7 +42,7 @@ class Factor:
     def values(self, site: Site, times: Iterable[float], drawdowns: Iterable[float]) -> Array:
         """Infinite where it does not apply, and NaN where it lacks an input."""
         found = (next(self._calculations(site, *state), None) for state in zip(times, drawdowns, strict=True))
-        return np.array([np.inf if one is None else one.factor for one in found], dtype=float)
+        return np.array([_value(one) for one in found], dtype=float)
 
     def lacking(self, site: Site) -> tuple[str, ...]:
         """What it needs at any stage, were there no pumping."""
@@ -59,6 +59,12 @@ class Factor:
             return floor.flotation(ask, self.pit, time, drawdown)
 
         return calculate(site, self.name, work, self.subject)
+
+
+def _value(one: Calculation | None) -> float:
+    if one is not None and one.lacking:
+        return np.nan
+    return np.inf if one is None or one.factor is None else one.factor
 
 
 def factors_of(site: Site) -> list[Factor]:

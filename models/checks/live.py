@@ -41,6 +41,12 @@ class Course:
     design: Curve
     measured: Curve
     forecast: Curve
+    is_read: bool
+    """Piezometers give its past. Otherwise the depth dug alone does."""
+
+    @property
+    def is_ever_finite(self) -> bool:
+        return any(np.isfinite(curve.values).any() for curve in (self.design, self.measured, self.forecast))
 
 
 def courses_of(
@@ -59,7 +65,7 @@ def courses_of(
     later = np.r_[present, times[times > present]]
     gauges = [gauges_of(site, factor) for factor in factors]
     carried = _carried_on(site, ground, [g for own in gauges for g in own], readings, later, logged)
-    designed, modelled = design_drawdowns(site, factors, times, logged), None
+    designed, modelled = design_drawdowns(site, factors, times), None
     courses, lacking = [], []
     for i, (factor, own) in enumerate(zip(factors, gauges, strict=True)):
         water = water_at(site, own, carried, later)
@@ -70,20 +76,26 @@ def courses_of(
             drawdown = water.drawdown
         design = Curve(times, factor.values(site, times, designed[i]))
         forecast = Curve(later, factor.values(site, later, drawdown))
-        read = telling_times(site, own, readings) if own else np.r_[times[times < present], present]
-        measured = Curve(read, factor.values(site, read, water_at(site, own, readings, read).drawdown))
+        read = telling_times(site, own, readings)
+        past = read if len(read) else np.r_[times[times < present], present]
+        measured = Curve(past, factor.values(site, past, water_at(site, own, readings, past).drawdown))
         today = next(iter(factor.at(site, present, water.drawdown[0])), None)
-        if np.isnan(design.values).any() or (today and today.lacking):
+        if np.isnan(np.r_[design.values, forecast.values]).any() or (today and today.lacking):
             lacking.append(Calculation(factor.name, subject=factor.subject, lacking=factor.lacking(site)))
-        elif any(np.isfinite(curve.values).any() for curve in (design, measured, forecast)) or today:
-            ends = [(*s, float(np.interp(s[1].timestamp(), later, drawdown))) for s in stages]
-            ahead = [(n, end, c) for n, end, fall in ends for c in factor.at(site, end.timestamp(), fall)[:1]]
-            ahead = [stage for stage in ahead if not stage[2].lacking]
-            gauge = water.gauge[0]
-            last = readings.loc[readings["instrument"] == gauge.instrument.name, "time"] if gauge else None
-            read_at = None if last is None else last.iloc[-1].to_pydatetime()
-            notes = _notes(site, factor, own, gauge)
-            courses.append(Course(factor, today, gauge, read_at, notes, ahead, design, measured, forecast))
+            continue
+        ahead = [
+            (name, end, one)
+            for name, end in stages
+            for one in factor.at(site, end.timestamp(), float(np.interp(end.timestamp(), later, drawdown)))[
+                :1
+            ]
+        ]
+        gauge, read_at = water.gauge[0], None
+        if gauge is not None:
+            read_at = readings.loc[readings["instrument"] == gauge.instrument.name, "time"].max()
+        notes, curves = _notes(site, factor, own, gauge), (design, measured, forecast)
+        course = Course(factor, today, gauge, read_at, notes, ahead, *curves, len(read) > 0)
+        courses += [course] * bool(today or ahead or course.is_ever_finite)
     return courses, lacking
 
 

@@ -8,6 +8,7 @@ import shapely
 
 from models.arrays import Array, Mask
 from models.checks.factors import Factor
+from models.flags import Flag
 from models.ground import top_of
 from models.instruments import Instrument
 from models.quantities import Quantity
@@ -15,6 +16,8 @@ from models.readings import seconds
 from models.site import Site
 from models.terms import linear_terms
 
+SOUND = ("", Flag.DRY.word)
+"""The flags that can be believed. In a dry piezometer the water is no higher than the tip."""
 _BUCKETS, _LATEST = 150, 12
 
 

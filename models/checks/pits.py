@@ -9,7 +9,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from models.arrays import Array
-from models.earthworks import Cell, cells_at, cells_of
+from models.earthworks import Cell, cells_of
 from models.errors import shorten
 from models.site import Site
 from models.structures import Wall
@@ -24,7 +24,7 @@ class Pit:
     zones: tuple[str, ...]
     shape: BaseGeometry
     sectors: list[list[Cell]]
-    """Each dug cell, followed by the loads that lie on it."""
+    """Each dug cell, followed by the loads that cover it. A load on a part of it does not count."""
     loads: list[tuple[Cell, float]]
     """The cells that meet it, and the area that each has in it."""
     wall: Wall | None
@@ -96,6 +96,10 @@ class Pit:
         return [self.middle, *((p.x, p.y) for p in points), *((p[0], p[1]) for p in near)]
 
 
+def _covers(shape: BaseGeometry, other: BaseGeometry) -> bool:
+    return shape.intersects(other) and shape.intersection(other).area > 0.98 * other.area
+
+
 def pits_of(site: Site) -> list[Pit]:
     cells = cells_of(site)
     dug, placed = [cell for cell in cells if cell.is_dug], [cell for cell in cells if not cell.is_dug]
@@ -105,10 +109,9 @@ def pits_of(site: Site) -> list[Pit]:
         own = [cell for cell in dug if cell.shape.intersects(part)]
         shape = shapely.union_all([cell.shape for cell in own])
         names = tuple(name for name in zones if any(name in cell.zones for cell in own))
-        points = [cell.shape.representative_point() for cell in own]
-        sectors = [[cell, *cells_at(placed, (p.x, p.y))] for cell, p in zip(own, points, strict=True)]
+        sectors = [[cell, *(load for load in placed if _covers(load.shape, cell.shape))] for cell in own]
         loads = [(cell, cell.shape.intersection(shape).area) for cell in (*own, *placed)]
-        walls = [w for w in site.walls if zones[w.zone].shape.intersection(shape).area > 0.98 * shape.area]
+        walls = [w for w in site.walls if _covers(zones[w.zone].shape, shape)]
         whole_zones = [zones[name] for name in names if zones[name].shape.area > 0.999 * shape.area]
         radius = next((zone.radius for zone in whole_zones if not zone.inner_radius), None)
         wall = max(walls, key=lambda wall: wall.depth, default=None)

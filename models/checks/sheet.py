@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
 
-import pandas as pd
-
 from models.checks import dewatering, foundation, shaft, walls
 from models.checks.calculation import Calculation, Work, calculate
 from models.checks.factors import design_drawdowns, factors_of
@@ -63,7 +61,7 @@ def stage_ends(site: Site) -> list[tuple[str | None, datetime]]:
     return sorted([*ends, *((None, end) for end in thinned)], key=lambda stage: stage[1])
 
 
-def sheet_of(site: Site, logged: pd.DataFrame | None = None) -> Sheet:
+def sheet_of(site: Site) -> Sheet:
     """With the design's ground and the planned pumping. Flotation is that of the finished work, unpumped."""
     factors = factors_of(site)
     whole = [one for f in factors if f.name == "flotation" for one in f.at(site, math.inf, 0.0)]
@@ -74,7 +72,7 @@ def sheet_of(site: Site, logged: pd.DataFrame | None = None) -> Sheet:
         whole += calculate(site, test.kind, partial(dewatering.permeability, test=test), test.name)
     if not site.checks.permeability_tests:
         whole.append(Calculation("permeability", lacking=("checks.permeability_tests",)))
-    every = Sheet(list(_stages(site, logged)), whole, [])
+    every = Sheet(list(_stages(site)), whole, [])
     lacking: dict[tuple[str, str], tuple[str, ...]] = {}
     for one in every.calculations:
         if one.lacking:
@@ -88,11 +86,11 @@ def sheet_of(site: Site, logged: pd.DataFrame | None = None) -> Sheet:
     )
 
 
-def _stages(site: Site, logged: pd.DataFrame | None) -> Iterator[Stage]:
+def _stages(site: Site) -> Iterator[Stage]:
     ends, pits = stage_ends(site), pits_of(site)
     factors = [factor for factor in factors_of(site) if factor.name != "flotation"]
     times = [end.timestamp() for _, end in ends]
-    drawdowns, heaves = design_drawdowns(site, factors, times, logged), _heaves(site, pits, times, logged)
+    drawdowns, heaves = design_drawdowns(site, factors, times), _heaves(site, pits, times)
     for (name, end), time, falls, own in zip(ends, times, drawdowns.T, heaves, strict=True):
         found = [one for f, fall in zip(factors, falls, strict=True) for one in f.at(site, time, fall)]
         for pit in pits:
@@ -101,13 +99,11 @@ def _stages(site: Site, logged: pd.DataFrame | None) -> Iterator[Stage]:
         yield Stage(name, end, found + own)
 
 
-def _heaves(
-    site: Site, pits: list[Pit], times: list[float], logged: pd.DataFrame | None
-) -> Iterator[list[Calculation]]:
+def _heaves(site: Site, pits: list[Pit], times: list[float]) -> Iterator[list[Calculation]]:
     """For each time: the heave of the middle of each floor, with the pumping and without."""
     classical = by_engine(site, "classical").model_copy(update={"subsidence": None})
     points, after = [(*pit.middle, 0.0) for pit in pits], [time + 1e-3 for time in times]
-    both = (at_points(s, "benchmark", points, after, logged) for s in (classical, without_pumping(classical)))
+    both = (at_points(s, "benchmark", points, after) for s in (classical, without_pumping(classical)))
     for time, pumped, unpumped in zip(times, *both, strict=True):
         yield [
             Calculation(

@@ -92,7 +92,7 @@ def _supports_in_place(site: Site, wall: Wall, time: float) -> list[float]:
 
 
 def toe_kick_out(ask: Ask, pit: Pit, time: float) -> Iterator[Calculation]:
-    """About the lowest support in place. Before that the wall is a cantilever, and is not checked."""
+    """About the lowest support in place."""
     if (floor := pit.floor(time)) <= 0:
         return
     site, wall = ask.site, ask.wall(pit)
@@ -102,6 +102,10 @@ def toe_kick_out(ask: Ask, pit: Pit, time: float) -> Iterator[Calculation]:
         return
     if any(support.wall == wall.name for support in site.supports):
         if not (depths := _supports_in_place(site, wall, time)):
+            note = statement(
+                "cantilever_unchecked", "No support is in place, and a cantilever is not checked."
+            )
+            yield Calculation("toe_kick_out", {"floor": floor}, notes=(note,))
             return
         support = min(max(depths), floor)
     else:

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 
 import pandas as pd
+import shapely
 
 from models.cautions import misplaced_instruments, overstress, vertical_strain
-from models.classical.column import Column, stand_ins
+from models.classical.column import Column, aquifer_layers, stand_ins
 from models.classical.drainage import Drains
 from models.classical.sideways import rings_of
-from models.earthworks import cells_of
+from models.earthworks import Cell, cells_of
 from models.schema import given
 from models.site import Site
 from models.statement import Statement, statement
@@ -19,10 +20,11 @@ def classical_cautions(site: Site, logged: pd.DataFrame | None) -> list[Statemen
         return list(_ignored(site))
     cells = cells_of(site)
     followed = {("past_preconsolidation", layer.name) for layer in site.layers if layer.Cc}
-    followed |= {("layer_pumped_dry", layer.name) for layer in site.layers if not layer.is_permeable}
-    followed -= {("layer_pumped_dry", layer.name) for layer in stand_ins(site).values()}
+    aquifers = aquifer_layers(site) | {layer.name for layer in stand_ins(site).values()}
+    followed |= {("layer_pumped_dry", layer.name) for layer in site.layers if layer.name not in aquifers}
     return [
         *_ignored(site),
+        *_wide_loads(site, cells),
         *_wells(site),
         *misplaced_instruments(site, cells),
         *vertical_strain(site, cells),
@@ -55,6 +57,18 @@ def _ignored(site: Site) -> Iterator[Statement]:
             'The wall "{wall}" closes in as a ring above the floor, and does nothing else: it neither bends, '
             "nor holds the floor down, nor cuts off flow.",
             wall=wall.name,
+        )
+
+
+def _wide_loads(site: Site, cells: list[Cell]) -> Iterator[Statement]:
+    elastic = [layer.name for layer in site.layers if not layer.by_oedometer and not layer.Me]
+    width = shapely.union_all([cell.shape for cell in cells]).area ** 0.5
+    if elastic and site.model.strain == "3d" and width > 2 * site.layers[-1].bottom:
+        yield statement(
+            "classical_wide_load",
+            "The works are much wider than the ground is deep, where Steinbrenner's method understates the "
+            'drained movement of {layers}. Give their mv, or use strain = "vertical".',
+            layers=", ".join(elastic),
         )
 
 

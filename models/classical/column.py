@@ -9,10 +9,12 @@ import numpy as np
 from models.arrays import Array, Index, Mask
 from models.ground import Layer, layer_index, thickness_between, weight_between
 from models.site import Site
+from models.units import DAY, WATER_UNIT_WEIGHT
 from models.works import Well
 
 _CONTRAST = 20
 """Beside a layer so many times more permeable, a layer only leaks."""
+_WORTH_PUMPING = 1e-6
 _SLICES, _MOST_FLOORS = 150, 12
 _LEAST_STRESS = 100.0
 
@@ -35,7 +37,7 @@ def is_rate_driven(site: Site, well: Well) -> bool:
 
 def stand_ins(site: Site) -> dict[str, Layer]:
     """For wells that meet no aquifer and form no field of drains: the layer that has to serve as one."""
-    own = _own_aquifers(site)
+    own = aquifer_layers(site)
     wet = site.groundwater.saturated_from
     screened = {
         well.name: [la for la, _ in thickness_between(site.layers, max(well.screen[0], wet), well.screen[1])]
@@ -49,18 +51,35 @@ def stand_ins(site: Site) -> dict[str, Layer]:
     }
 
 
-def _own_aquifers(site: Site) -> set[str]:
-    wet = [la for la, _ in thickness_between(site.layers, site.groundwater.saturated_from, np.inf)]
-    k = [layer.permeabilities[0] for layer in wet]
-    return {
-        layer.name
-        for i, layer in enumerate(wet)
-        if layer.permeable or (layer.is_permeable and k[i] * _CONTRAST > max(k[max(i - 1, 0) : i + 2]))
-    }
+def aquifer_layers(site: Site) -> set[str]:
+    """Those called permeable, and those that stand out as such and are pumped or drain in a day."""
+    wet = thickness_between(site.layers, site.groundwater.saturated_from, np.inf)
+    k, names = [layer.permeabilities[0] for layer, _ in wet], set()
+    screened = {la.name for well in site.wells for la, _ in thickness_between(site.layers, *well.screen)}
+    for i, (layer, thickness) in enumerate(wet):
+        cv = layer.permeabilities[1] * layer.constrained_modulus / WATER_UNIT_WEIGHT
+        drains = thickness**2 < cv * DAY or (layer.name in screened and k[i] >= _WORTH_PUMPING)
+        stands_out = layer.is_permeable and k[i] * _CONTRAST > max(k[max(i - 1, 0) : i + 2])
+        if layer.permeable or (stands_out and drains):
+            names.add(layer.name)
+    return names
+
+
+def with_same_aquifers(design: Site, fitted: Site) -> Site:
+    """A fit may take a layer across the line between clay and aquifer. It stays what the design made it."""
+    if all(work.kind == "drive_piles" for work in design.works):
+        return fitted
+    before = aquifer_layers(design)
+    moved = before ^ aquifer_layers(fitted)
+    layers = [
+        la.model_copy(update={"permeable": la.name in before}) if la.name in moved else la
+        for la in fitted.layers
+    ]
+    return fitted.model_copy(update={"layers": tuple(layers)})
 
 
 def aquifers_of(site: Site) -> list[Aquifer]:
-    names = _own_aquifers(site) | {layer.name for layer in stand_ins(site).values()}
+    names = aquifer_layers(site) | {layer.name for layer in stand_ins(site).values()}
     top, found = site.groundwater.saturated_from, []
     wet = [layer for layer, _ in thickness_between(site.layers, top, np.inf)]
     for drains, run in groupby(wet, lambda layer: layer.name in names):

@@ -71,7 +71,9 @@ class Sideways:
                 self.rings.append((wall.name, radius, share[probe] * (depths[probe] < floor)))
 
     def __call__(self, site: Site) -> Array:
-        shear = np.array([layer.shear_modulus for layer in site.layers])[self.layer]
+        shear = np.array([1 / (3 * layer.Me) if layer.Me else layer.shear_modulus for layer in site.layers])[
+            self.layer
+        ]
         moved = self.pushed / (shear * self.column.stiffening(site, self.depths))[self.probe]
         k0 = np.array([layer.K0 or 0.0 for layer in site.layers])[self.layer]
         pressure = np.nan_to_num(at_rest_pressure(self.total, self.water, k0))[self.probe]

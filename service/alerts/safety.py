@@ -8,7 +8,7 @@ import pandas as pd
 
 from models.arrays import Array
 from models.checks.factors import Factor, watched_factors
-from models.checks.measured import Gauge, gauges_of, telling_times, water_at
+from models.checks.measured import SOUND, Gauge, gauges_of, telling_times, water_at
 from models.flags import Flag
 from models.quantities import Quantity
 from models.site import Site
@@ -25,7 +25,7 @@ _AMPLE = 99.0
 
 
 def load_drawdowns(db: Db, site: Site, gauges: list[Gauge], **window: datetime | int) -> pd.DataFrame:
-    """With `sound`. A dry piezometer is sound here: the water is no higher than its tip."""
+    """Those of the gauges, with the column `sound`."""
     names = {gauge.instrument.name for gauge in gauges}
     readings = load_readings(
         db,
@@ -35,7 +35,7 @@ def load_drawdowns(db: Db, site: Site, gauges: list[Gauge], **window: datetime |
         without=[Flag.EXCLUDED, Flag.FUTURE],
         **window,
     )
-    return readings.assign(sound=readings["flag"].isin(["", Flag.DRY.word]))
+    return readings.assign(sound=readings["flag"].isin(SOUND))
 
 
 def check_safety(db: Db, site: Site, trigger: Trigger, changed: pd.DataFrame | None = None) -> None:
@@ -56,7 +56,7 @@ def check_safety(db: Db, site: Site, trigger: Trigger, changed: pd.DataFrame | N
         samples, measured = _samples(site, trigger, factor, gauges, readings, now)
         about = {"factor": factor.name, "unmeasured": factor.layer is not None and not measured}
         ledger = Ledger(db, site.id, replace(Rule.of(trigger), about=about), since)
-        watch = Watch(factor.subject, names, "below")
+        watch = Watch(factor.subject, tuple(g.instrument.name for g in gauges if g.within) or names, "below")
         judged = judge(trigger, site.stages, "below", samples)
         fresh = since.timestamp(), float(np.max(samples["time"].to_numpy(), initial=now.timestamp()))
         for episode in advance(judged, ledger.known(watch), fresh, now.timestamp()):

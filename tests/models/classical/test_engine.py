@@ -324,6 +324,12 @@ def test_a_prediction_is_smooth_and_does_not_depend_on_the_times_asked_for(site)
     assert_allclose(slope(1e-5), slope(1e-3), rtol=0.01, atol=1e-3 * np.abs(whole).max())
 
 
+def test_a_fitted_clay_does_not_turn_into_an_aquifer():
+    site = classical(**pit_tables())
+    request, fitted = request_at(site, [day(30)]), with_values(site, {"deep clay.k": 2e-6})
+    assert_allclose(predict(fitted, request), prepare(site, request)(fitted))
+
+
 def test_it_fits_the_dalem_test_to_its_published_values(shared):
     """Kruseman and de Ridder's test, by least squares with Hantush's solution: k = 45.3 m/d, c = 331 d."""
     folder = shared / "reference/pumping/dalem"
@@ -344,6 +350,8 @@ def test_what_it_leaves_out_gives_a_caution():
     assert told["classical_no_aquifer"] == {"well": "W2", "layer": "deep clay"}
     assert {"classical_structures_ignored", "classical_partial_screens", "past_preconsolidation"} <= set(told)
     assert cautions(classical(**pit_tables())) == []
+    wide = loaded(pit_tables()["layers"][1], work("load", zone="wide", pressure="10 kPa"))
+    assert [said.code for said in cautions(wide)] == ["classical_wide_load"]
 
 
 @pytest.mark.parametrize(

@@ -95,7 +95,8 @@ def test_the_toe_turns_about_the_lowest_prop_in_place():
         ],
         checks={"surcharge": "10 kPa"},
     )
-    assert "toe_kick_out" not in [one.check for one in sheet.stages[0].calculations]
+    early = found(sheet.stages[0], "toe_kick_out")
+    assert (early.factor, early.notes[0].code) == (None, "cantilever_unchecked")
     held = 2000 * (np.pi / 2 - np.arcsin(0.3)) + 7.5 * (2000 / 3 - 300 + 9) + 200
     assert_allclose(found(sheet, "toe_kick_out").factor, held / (75 * 50))
     side = 7 / 2**0.5
@@ -175,6 +176,16 @@ def test_a_check_names_every_input_that_it_lacks():
     assert {one.check for one in sheet.calculations} == {"uplift", "quick_condition", "heave"}
     assert_allclose(found(sheet, "uplift").results["unpumped"], 8 * 12 / (11 * 9.81))
     assert sheet_of(make_site(groundwater={})).calculations == []
+
+
+def test_only_a_load_that_covers_the_floor_holds_it_down():
+    def unpumped(*loaded):
+        tables = pit_tables()
+        tables["zones"] += [rectangle("heap", 5, 8, 25, 12), rectangle("raft", 0, 0, 30, 20)]
+        tables["works"] += [work("load", 50, zone=zone, pressure="24 kPa", name="last") for zone in loaded]
+        return found(sheet_of(make_site(**tables)), "uplift").results["unpumped"]
+
+    assert_allclose([unpumped("heap"), unpumped("raft")], np.array([96, 120]) / (11 * 9.81))
 
 
 def test_separate_pits_are_checked_apart():

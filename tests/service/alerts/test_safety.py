@@ -1,5 +1,7 @@
 """Triggers on factors of safety. Over the sand, uplift is 15·(12 − floor)/(9.81·(10 − drawdown))."""
 
+import re
+
 import pytest
 
 from models.errors import InputError
@@ -84,6 +86,16 @@ def test_digging_alone_brings_a_breach_that_the_forecast_foretold(dug, at_day):
     assert 3 < stage["inputs"]["drawdown"]["value"] < 3.5
     at_day(22.5)
     assert pit.alerts("level", "value") == [("amber", uplift(5.25, 3))]
+
+
+def test_the_lowest_factor_to_come_may_lie_after_every_stage(dug, client):
+    """The slab is cast and then taken away again, by a work that belongs to no stage."""
+    slab = '{ kind = "load", name = "slab", zone = "pit", pressure = "30 kPa", start = 2026-03-26 },'
+    gone = '{ kind = "load", zone = "pit", pressure = "-30 kPa", start = 2026-04-10 },'
+    pit = dug()
+    pit.ask("PUT", "", content=SITE.replace("2026-03-25 },", f"2026-03-25 }},\n{slab}\n{gone}") + UPLIFT)
+    pit.read(25.5, P1=0)
+    assert re.search(r"■&nbsp;0\.9\d · \d+ Apr 2026", client.get("/sites/pit/safety").text)
 
 
 def test_a_silent_piezometer_earns_no_drawdown_and_everything_says_so(dug, at_day, client):
