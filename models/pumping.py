@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from models.arrays import Array
+from models.arrays import Array, Index
 from models.quantities import Quantity
 from models.readings import seconds
 from models.schedule import Schedule
@@ -40,7 +40,8 @@ class WellPlan:
         """When the given discharge changes by over this share of its peak: the largest changes, if many."""
         sizes = np.abs(np.diff(self.given.values, prepend=0))
         largest = np.argsort(sizes)[-most:]
-        return np.take(self.given.knots, largest[sizes[largest] > share * np.abs(self.given.values).max()])
+        marked: Index = largest[sizes[largest] > share * np.abs(self.given.values).max()]
+        return self.given.knots[marked]
 
 
 def plan_of(site: Site, well: Well, logged: pd.DataFrame | None) -> WellPlan:
