@@ -26,16 +26,19 @@ async function add(files) {
   }
 }
 
+function takeChosen() {
+  const chooser = zone.querySelector("input");
+  add([...chooser.files]);
+  chooser.value = "";
+}
+
 async function previewAgain() {
   for (const card of waiting.keys()) await post(card, true);
 }
 
 settings.addEventListener("submit", (event) => event.preventDefault());
-settings.addEventListener("change", ({ target }) => {
-  if (target.type !== "file") return previewAgain();
-  add([...target.files]);
-  target.value = "";
-});
+settings.addEventListener("change", ({ target }) => (target.type === "file" ? takeChosen() : previewAgain()));
+takeChosen(); // On a slow link, files may be chosen before this script arrives.
 document.addEventListener("sent", previewAgain);
 for (const kind of ["dragover", "dragleave", "drop"]) {
   document.addEventListener(kind, (event) => {

@@ -138,6 +138,7 @@ def open_page(browser):
 
         def look():
             """Wait for every chart, and measure the page."""
+            page.wait_for_load_state()
             for chart in page.locator(".chart").all():
                 chart.scroll_into_view_if_needed()
                 expect(chart).to_have_attribute("data-drawn", "")

@@ -10,7 +10,8 @@ from pypdf import PdfReader
 from dashboards.wording import Wording
 from service.accounts.users import add_user, grant
 
-POINTS = """() => Bokeh.documents.flatMap((document) => document.roots()[0].renderers)
+POINTS = """() => Bokeh.documents.flatMap((document) => document.roots())
+    .flatMap((plot) => plot.renderers)
     .filter(({ glyph }) => glyph.type === "Scatter").map(({ data_source }) => [...data_source.data.y])"""
 
 
@@ -29,6 +30,7 @@ def test_from_an_empty_service_to_the_downloaded_report(
     page = open_page(service.url, width, locale=language)
 
     def press(label, within=page):
+        page.wait_for_load_state()
         within.get_by_role("button", name=w(label), exact=True).filter(visible=True).first.click()
 
     def follow(label):
