@@ -32,6 +32,8 @@ from models.site import Site, quantities_of
 Progress = Callable[[float, str], None]
 
 MOST_CHOSEN = 12
+_MATTERS = 0.03
+"""Of a forecast's peak. Bands are often no wider, so a parameter that moves it this much is fitted."""
 _ROUNDS = 3
 _RIVAL_COST = 4.0
 """Another minimum is a rival while its cost is within this of the best, a seventh as likely or more."""
@@ -108,7 +110,7 @@ class Fitter:
             self.progress(self.share, self.step)
             change = both(scaled(self.site, [unknown], np.array([unknown.spread]))) - design
             scores.append(
-                max(np.linalg.norm(whiten(change[:count])), np.abs(change[count:] / sizes).max() / 0.1)
+                max(np.linalg.norm(whiten(change[:count])), np.abs(change[count:] / sizes).max() / _MATTERS)
             )
         best = np.argsort(scores)[::-1][:MOST_CHOSEN]
         return [pool[i] for i in sorted(best) if scores[i] > 1]
