@@ -76,6 +76,6 @@ def command(
             tell(f"Failed: {check.about.text}: {check.statistic:.3g}, not {check.bound} {check.limit:g}.")
     for name, p in run.summary.parameters.items():
         doubt = "" if p.determined else ", not determined"
-        tell(f"  {name} = {p.value:.4g} {p.unit} ({p.low:.3g} to {p.high:.3g}; design {p.design:.3g}{doubt})")
+        tell(f"  {name} = {p.value:.4g} {p.unit} ({p.low:.4g} to {p.high:.4g}; design {p.design:.4g}{doubt})")
     tell_cautions(run.summary.cautions)
     tell(f"Wrote fit.json, forecast.csv and report.pdf in {out}.")
