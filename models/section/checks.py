@@ -4,7 +4,8 @@ import numpy as np
 
 from models.earthworks import cells_of
 from models.references import check_known
-from models.schema import Mistake, given
+from models.schema import Mistake
+from models.section.refusals import check_for_engine
 from models.site import Site
 
 
@@ -14,7 +15,7 @@ def check_section(site: Site) -> None:
     if site.section.zone is not None:
         check_known(("section", "zone"), site.section.zone, "zone", [zone.name for zone in site.zones])
     if site.model.engine == "section":
-        _walls(site)
+        check_for_engine(site)
 
 
 def _supports(site: Site) -> None:
@@ -38,7 +39,7 @@ def _supports(site: Site) -> None:
                 raise Mistake(("works", i, "start"), f'"{name}" is not in place by then. Check the dates.')
             support = supports[name]
             inside = [cell for cell in cells if walls[support.wall].zone in cell.zones]
-            floor = max((cell.depth_at(np.array([finished + 1e-3]))[0] for cell in inside), default=0.0)
+            floor = max((cell.depth_at(np.array([finished]))[0] for cell in inside), default=0.0)
             if work.kind == "install" and floor < support.underside - 1e-3:
                 raise Mistake(
                     ("works", i, "start"),
@@ -58,9 +59,3 @@ def _load_cells(site: Site) -> None:
                 ("instruments", i, "kind"),
                 'only the section engine predicts the load in a prop. Set engine = "section" in [model].',
             )
-
-
-def _walls(site: Site) -> None:
-    for i, wall in enumerate(site.walls):
-        if wall.thickness is None or not given(wall, "E", "EI"):
-            raise Mistake(("walls", i), "the section engine bends the wall. Give its thickness, and E or EI.")

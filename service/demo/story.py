@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from models.arrays import Array
 from models.engine import predict
 from models.parameters import parameters_of, with_values
 from models.readings import readings_frame, request_at
@@ -55,7 +56,6 @@ def true_ground(site: Site) -> Site:
 
 def synthetic_readings(site: Site) -> pd.DataFrame:
     """Every reading of the replay, in order of time. They are the same at every call."""
-    random = np.random.default_rng(1)
     hours = range(0, 24 * LAST_DAY + 1, 6)
     request = request_at(site, [day(site, hour / 24) for hour in hours])
     elapsed = (request["time"] - day(site, 0)) / pd.Timedelta(hours=1)
@@ -63,16 +63,19 @@ def synthetic_readings(site: Site) -> pd.DataFrame:
     silent = (request["instrument"] == SILENT_INSTRUMENT) & (elapsed > 24 * SILENT_FROM)
     request = request[due & ~silent & ~request["instrument"].str.startswith("W")].reset_index(drop=True)
     flows = _flows(site)
+    readings = as_read(site, request, predict(true_ground(site), request, flows), np.random.default_rng(1))
+    return pd.concat([readings, flows]).sort_values("time", kind="stable", ignore_index=True)
+
+
+def as_read(site: Site, request: pd.DataFrame, values: Array, random: np.random.Generator) -> pd.DataFrame:
+    """True values, with each instrument's own gain and its noise."""
     gains = request["instrument"].map({i.name: random.normal(1, 0.025) for i in site.instruments})
     noise = pd.Series(random.normal(size=len(request)) * request["quantity"].map(_NOISE).fillna(_PROBE_NOISE))
     surveys = [request[key] for key in ("time", "instrument", "quantity")]
     noise = noise.where(
         request["depth"] != request["instrument"].map({i.name: i.depth for i in site.instruments}), 0
     )
-    readings = request.assign(
-        value=predict(true_ground(site), request, flows) * gains + noise[::-1].groupby(surveys).cumsum()
-    )
-    return pd.concat([readings, flows]).sort_values("time", kind="stable", ignore_index=True)
+    return request.assign(value=values * gains + noise[::-1].groupby(surveys).cumsum())
 
 
 def _flows(site: Site) -> pd.DataFrame:
