@@ -20,6 +20,7 @@ from dashboards.blocks import (
     number_cell,
     section,
 )
+from dashboards.charts.contours import fitted_ground
 from dashboards.charts.history import history_chart, time_axis
 from dashboards.charts.marks import Mark, clock
 from dashboards.charts.plan import Overlay, plan_chart
@@ -39,6 +40,7 @@ from dashboards.series import (
     worst_depth,
 )
 from dashboards.status import Notice, Status, alerts_table, grouped, listed
+from dashboards.structure import structure_blocks
 from dashboards.wording import Wording
 from models.quantities import Quantity
 from models.readings import KEY
@@ -105,6 +107,9 @@ def client_report(period: Period, w: Wording) -> tuple[bytes, bytes, list[str]]:
         alerts_table(period.alerts, w) if period.alerts else Paragraph(w("No alert was open in the period.")),
         *safety_report(site, run.summary if run else None, period.readings, now, w),
         *against_predictions(all_series, w),
+        *structure_blocks(
+            fitted_ground(site, run.summary if run else None), [now], period.readings, w, warn=not run
+        ),
     ]
     if run:
         summary = run.summary

@@ -7,6 +7,7 @@ import pandas as pd
 from backanalysis.results import Run, Summary
 from dashboards import findings
 from dashboards.blocks import Bullets, Charts, Heading, section
+from dashboards.charts.contours import fitted_ground
 from dashboards.charts.estimates import residual_charts
 from dashboards.charts.plan import Overlay, plan_chart
 from dashboards.report.basis import assumptions, to_repeat
@@ -15,6 +16,7 @@ from dashboards.report.instruments import against_predictions
 from dashboards.report.pdf import to_pdf
 from dashboards.safety import safety_report
 from dashboards.series import split_by_instrument
+from dashboards.structure import structure_blocks
 from dashboards.wording import Wording
 from models.readings import KEY
 from models.site import Site
@@ -42,6 +44,7 @@ def run_report(
         *(safety_report(site, passed, readings, summary.last_reading, w) if summary.last_reading else ()),
         *cross_check(site, run, readings, w),
         *section(w("Plan"), Charts(plan, 1)),
+        *structure_blocks(fitted_ground(site, summary), [moment] if moment else [], readings, w),
         *against_predictions(all_series, w),
         *findings.misfit(summary, w),
         *section(w("Residuals"), Charts(residual_charts(run.residuals, w))),

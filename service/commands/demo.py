@@ -11,7 +11,7 @@ def command(
     pace: Annotated[float, typer.Option(min=0, max=86400, help="Seconds that a day of the works takes.")] = 6,
     data: Data = None,
 ) -> None:
-    """Serve an example site, replay its works with synthetic readings, and print a link that signs in."""
+    """Serve the example sites, replay their synthetic readings, and print a link that signs in."""
     from service.demo.replay import only_demo, replay
     from service.web.server import listen_on, serve, url_of
 

@@ -1,4 +1,4 @@
-"""Put the example site in the store, play its readings into it, and take it away again."""
+"""Put the example sites in the store, play readings into them, and take them away again."""
 
 import logging
 import secrets
@@ -17,7 +17,7 @@ from models.site import Site
 from service.accounts.sessions import sign_in_link
 from service.accounts.users import add_user, grant, remove_user
 from service.alerts.checks import check_clock
-from service.demo import story
+from service.demo import shaft, story
 from service.events.channel import publish
 from service.readings.imports import import_file
 from service.runs.records import RunOptions, list_runs, request_run
@@ -45,21 +45,22 @@ def only_demo(store: Store) -> Iterator[None]:
 
 @contextmanager
 def replay(store: Store, seconds_a_day: float) -> Iterator[str]:
-    """Gives the path of a link that signs a visitor in, who has a role on the example site and no other."""
+    """Gives the path of a link that signs a visitor in, who has a role on the example sites and no other."""
     visitor, stop = f"demo-{secrets.token_hex(3)}", threading.Event()
     with store.transaction() as db:
         _remove_demo(db)
-        taken = {stored.id for stored in list_sites(db)}
-        site_id = next(name for n in count(1) if (name := "demo" if n == 1 else f"demo-{n}") not in taken)
-        text = story.SITE_TEXT.replace('id = "demo"', f'id = "{site_id}"')
-        site = save_site(db, site_id, text, _AUTHOR, "The example site", based_on=0).site
+        site, second = _save(db, "demo", story.SITE_TEXT), _save(db, "shaft", shaft.SITE_TEXT)
         readings = story.synthetic_readings(site)
         _advance(db, site, readings, story.day(site, story.FIRST_DAY))
-        request_run(db, site_id, _AUTHOR)
+        _advance(db, second, shaft.synthetic_readings(second), story.day(second, shaft.TODAY))
+        request_run(db, site.id, _AUTHOR)
         add_user(db, visitor, None, _AUTHOR)
-        grant(db, visitor, "admin", site_id, _AUTHOR)
-        link = sign_in_link(db, visitor, f"/sites/{site_id}")
-    player = threading.Thread(target=_play, args=(store, site, readings, seconds_a_day, stop), daemon=True)
+        for example in (site, second):
+            grant(db, visitor, "admin", example.id, _AUTHOR)
+        link = sign_in_link(db, visitor, f"/sites/{site.id}")
+    player = threading.Thread(
+        target=_play, args=(store, site, readings, second.id, seconds_a_day, stop), daemon=True
+    )
     player.start()
     try:
         yield link
@@ -68,6 +69,14 @@ def replay(store: Store, seconds_a_day: float) -> Iterator[str]:
         player.join()
         with suppress(psycopg.OperationalError), store.transaction(patience=5) as db:
             _remove_demo(db)
+
+
+def _save(db: Db, usual_id: str, text: str) -> Site:
+    """Under an id that no real site has."""
+    taken = {stored.id for stored in list_sites(db)}
+    site_id = next(name for n in count(1) if (name := usual_id if n == 1 else f"{usual_id}-{n}") not in taken)
+    text = text.replace(f'id = "{usual_id}"', f'id = "{site_id}"')
+    return save_site(db, site_id, text, _AUTHOR, "The example site", based_on=0).site
 
 
 def _remove_demo(db: Db) -> None:
@@ -92,7 +101,12 @@ def _advance(db: Db, site: Site, arriving: pd.DataFrame, now: datetime) -> None:
 
 
 def _play(
-    store: Store, site: Site, readings: pd.DataFrame, seconds_a_day: float, stop: threading.Event
+    store: Store,
+    site: Site,
+    readings: pd.DataFrame,
+    shaft_id: str,
+    seconds_a_day: float,
+    stop: threading.Event,
 ) -> None:
     def is_fitting() -> bool:
         with store.transaction() as db:
@@ -111,6 +125,9 @@ def _play(
                 _advance(db, site, readings[readings["time"] > played], story.day(site, day))
                 if refit:
                     request_run(db, site.id, _AUTHOR, RunOptions(track_record=day == story.LAST_DAY))
+                if day == story.LAST_DAY:
+                    # It takes a minute, which must not hold up the story of the first site.
+                    request_run(db, shaft_id, _AUTHOR)
             played = story.day(site, day)
         except (InputError, psycopg.OperationalError) as error:
             log.warning("The replay skipped a step: %s", error)

@@ -12,6 +12,7 @@ from dashboards.charts.contours import contour_marks, surfaces_of
 from dashboards.charts.plan import Overlay, plan_chart
 from dashboards.charts.section import NEAR, Cut, section_chart, stress_charts, verticals_of
 from dashboards.overlay import amounts_of, stopped_wells, values_of, vectors_of
+from dashboards.structure import structure_blocks
 from models.errors import InputError
 from models.flags import Flag
 from models.quantities import Quantity
@@ -114,6 +115,7 @@ def section_page(visit: Viewing, through: str = "", along: Along = "x", at: str 
         along=along,
         near=NEAR,
         stresses=stresses,
+        structure=structure_blocks(basis.ground, [visit.moment(at)], basis.flows, visit.w, warn=True),
         query=urlencode({"through": through, "along": along, "at": at}),
         **_slider(visit, basis, at),
     )

@@ -18,6 +18,7 @@ def test_the_demo_tells_its_story_beside_a_real_site_and_can_be_run_again(client
 
     demo, api = start(0), "/api/v1/sites/demo-2"
     assert demo.client.get("/sites/demo").status_code == 403
+    assert "Flow net" in demo.client.get("/sites/shaft/section").text
     wait_for(lambda: "last day" in demo.log, 300)
     first = demo.client.get(f"{api}/runs").json()[-1]
     fit = demo.client.get(f"{api}/runs/{first['id']}").json()

@@ -1,0 +1,203 @@
+"""Pictures of a solved section: the deformed mesh, the flow net, and what each wall carries."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from contourpy import LineType, contour_generator
+from matplotlib.ticker import MaxNLocator
+
+from dashboards.charts.marks import (
+    BLUE,
+    EARTH,
+    GREY,
+    INK,
+    PALE,
+    PURPLE,
+    RED,
+    Axis,
+    Chart,
+    Mark,
+    joined,
+    spanning,
+)
+from dashboards.wording import Wording, number, typeset
+from models.arrays import Array, Index
+from models.quantities import Quantity
+from models.section.flow_net import flow_lines, heads
+from models.section.snapshot import Snapshot
+from models.section.stages import VOID
+from models.units import Dimension, size_of
+
+_ASPECT = 0.9
+_SIDE = np.linspace(0, 1, 4)
+_RIM = np.array(
+    [np.r_[_SIDE, [1] * 3, _SIDE[-2::-1], [0] * 3], np.r_[[0] * 4, _SIDE[1:], [1] * 3, _SIDE[-2::-1]]]
+)
+"""Round a unit square."""
+
+
+def per_metre_units(w: Wording) -> tuple[tuple[str, float], tuple[str, float]]:
+    """The units of a force and of a moment per length of wall, each with its size in SI."""
+    force, size = w.display.unit("force")
+    run = "ft" if w.display.unit("length")[1] == size_of("ft", Dimension.LENGTH) else "m"
+    return (f"{force}/{run}", size / size_of(run, Dimension.LENGTH)), (f"{force}·{run}/{run}", size)
+
+
+def _window(snapshot: Snapshot) -> tuple[float, float]:
+    """How far out and how far down the pictures go."""
+    e, programme = snapshot.elements, snapshot.section.programme
+    edge, depths = programme.layout.edge, [lift.bottom for lift in programme.lifts]
+    depths += [wall.depth for wall in snapshot.site.walls] + [well.screen[1] for well in snapshot.site.wells]
+    bottom = min(e.depths[-1], max(2 * max(depths, default=0.0), 2 * edge))
+    return min(e.distances[-1], max(1.2 * bottom, edge + bottom)), bottom
+
+
+def _chart(title: str, snapshot: Snapshot, marks: list[Mark], w: Wording) -> Chart:
+    (reach, bottom), size, unit = _window(snapshot), w.size("length"), w.unit("length")
+    x = Axis(f"{w('Distance from the axis')} ({unit})", 0, reach / size)
+    y = Axis(f"{w('Height above the ground')} ({unit})", -bottom / size, 0.1 * bottom / size)
+    return Chart(title, x, y, marks, _ASPECT, to_scale=True)
+
+
+def _drawn(lines: Sequence[Array] | Array, w: Wording) -> tuple[Array, Array]:
+    """From rows of (distance, depth)."""
+    distance, depth = joined(lines)
+    return distance / w.size("length"), -depth / w.size("length")
+
+
+def _rims(snapshot: Snapshot, cells: Index, scale: float, quarter: Array | None = None) -> Array:
+    """The outlines of some cells, or of a quarter of each, moved `scale` times as far as they have."""
+    e = snapshot.elements
+    rim = _RIM[:, None] if quarter is None else (quarter[..., None] + _RIM[:, None]) / 2
+    distance = e.distances[e.column[cells], None] + np.diff(e.distances)[e.column[cells], None] * rim[0]
+    depth = e.depths[e.row[cells], None] + np.diff(e.depths)[e.row[cells], None] * rim[1]
+    # A slab is drawn where its underside is, which has moved with the floor since before it was cast.
+    slab = snapshot.stage.part[cells, None] >= snapshot.section.first_support
+    below = np.where(slab, e.depths[e.row[cells] + 1, None], depth)
+    points = distance.ravel(), below.ravel(), np.repeat(cells, _RIM.shape[1])
+    moved = np.column_stack([snapshot.at("outward", *points), snapshot.at("down", *points)])
+    return np.asarray(np.stack([distance, depth], -1) + scale * moved.reshape(*distance.shape, 2))
+
+
+def _structures(snapshot: Snapshot, scale: float, w: Wording) -> list[Mark]:
+    part, section = snapshot.stage.part, snapshot.section
+    walls = np.flatnonzero((part >= len(snapshot.site.layers)) & (part < section.first_support))
+    slabs = np.flatnonzero(part >= section.first_support)
+    placed = zip(snapshot.site.supports, section.programme.tenures, snapshot.stage.props, strict=True)
+    props = [np.array([[0, s.depth], [tenure.face, s.depth]]) for s, tenure, locked in placed if locked]
+    return [
+        Mark("area", *_drawn(_rims(snapshot, slabs, scale), w), GREY, w("Slab")),
+        Mark("area", *_drawn(_rims(snapshot, walls, scale), w), INK, w("Wall")),
+        Mark("line", *_drawn(_rims(snapshot, walls, scale), w), INK, size=1),
+        Mark("line", *_drawn(props, w), PURPLE, w("Props"), 3),
+    ]
+
+
+def deformed_chart(snapshot: Snapshot, w: Wording) -> Chart:
+    e, (reach, bottom) = snapshot.elements, _window(snapshot)
+    shown = (snapshot.stage.part != VOID) & (e.distances[e.column] < reach) & (e.depths[e.row] < bottom)
+    soil = np.flatnonzero(shown & (snapshot.stage.part == snapshot.section.layer))
+    most = np.abs(_rims(snapshot, soil, 1) - _rims(snapshot, soil, 0)).max(initial=1e-6)
+    wanted = max(0.06 * min(bottom, 4 * snapshot.section.programme.layout.edge) / most, 1.0)
+    power = 10.0 ** math.floor(math.log10(wanted))
+    scale = max(step * power for step in (1, 2, 5) if step * power <= wanted)
+    cells, rows, columns = np.nonzero((snapshot.mobilised > 1) & shown[:, None, None])
+    failing = _rims(snapshot, cells, scale, np.array([columns, rows], dtype=float))
+    marks = [
+        Mark("line", *_drawn(_rims(snapshot, soil, scale), w), PALE, size=0.7),
+        Mark("area", *_drawn(failing, w), RED, w("Strength exceeded"), opacity=0.45),
+        _ground_line(snapshot, w),
+        *_structures(snapshot, scale, w),
+    ]
+    return _chart(w("Deformed section, movements × {scale}", scale=number(scale)), snapshot, marks, w)
+
+
+def _ground_line(snapshot: Snapshot, w: Wording) -> Mark:
+    distance, depth, _ = snapshot.ground_line
+    line = np.column_stack([np.minimum(distance, _window(snapshot)[0]), depth])
+    return Mark("line", *_drawn([line], w), EARTH, w("Ground and floor, unmoved"), 1.5)
+
+
+def flow_net_chart(snapshot: Snapshot, w: Wording) -> Chart:
+    reach, size, unit = _window(snapshot)[0], w.size("water_level"), w.unit("water_level")
+    distances, depths, head = heads(snapshot, reach)
+    known = head[np.isfinite(head)] / size
+    levels = np.zeros(0)
+    if len(known) and np.ptp(known) > 1e-3:
+        levels = np.asarray(MaxNLocator(14, steps=[1, 2, 5, 10]).tick_values(known.min(), known.max()))
+    contours = contour_generator(distances, depths, np.ma.masked_invalid(head), line_type=LineType.Separate)
+    drawn = levels[(levels > known.min(initial=0) + 1e-6) & (levels < known.max(initial=-np.inf) - 1e-6)]
+    lines = [np.asarray(line) for level in drawn for line in contours.lines(level * size)]
+    step = number(levels[1] - levels[0]) if len(levels) else ""
+    wells = zip(snapshot.section.programme.wells, snapshot.site.wells, strict=True)
+    screens = [np.column_stack([[distance] * 2, well.screen]) for distance, well in wells]
+    faces = [
+        np.array([[0, x.bottom], [reach, x.bottom]])
+        for x in snapshot.site.layers
+        if x.bottom >= snapshot.floor
+    ]
+    marks = [
+        Mark("line", *_drawn(faces, w), PALE, size=0.7),
+        Mark(
+            "line", *_drawn(lines, w), GREY, w("Equal head, every {step}", step=f"{step} {unit}"), 1, "dashed"
+        ),
+        Mark("line", *_drawn(flow_lines(snapshot, reach), w), BLUE, w("Flow line"), 1.4),
+        _ground_line(snapshot, w),
+        *_structures(snapshot, 0, w),
+        Mark("line", *_drawn(screens, w), BLUE, w("Well screen"), 4, "dotted"),
+    ]
+    if (found := snapshot.exit) is not None and found.gradient > 0:
+        x, y = (part[:1] for part in _drawn([np.array([[found.distance, found.depth]])], w))
+        marks.append(
+            Mark(
+                "points",
+                x,
+                y,
+                RED,
+                w("Exit gradient {gradient}", gradient=number(found.gradient, 2)),
+                9,
+                marker="triangle",
+            )
+        )
+    return _chart(w("Flow net"), snapshot, marks, w)
+
+
+def wall_charts(snapshot: Snapshot, history: Sequence[Snapshot], w: Wording) -> list[Chart]:
+    """Each wall at one moment, within the least and the most of all the stages."""
+    force, moment = per_metre_units(w)
+    shown = [
+        ("deflection", w("Deflection towards the pit"), w.display.unit(Quantity.DISPLACEMENT_A)),
+        ("moment", w("Bending moment"), moment),
+    ]
+    if not snapshot.section.programme.layout.plane:
+        shown.append(("hoop", w("Hoop compression"), force))
+    charts = []
+    for i, wall in enumerate(snapshot.walls):
+        depth = wall.depth / w.size("length")
+        y = Axis(f"{w('Depth')} ({w.unit('length')})", 1.02 * depth[-1], -0.02 * depth[-1])
+        for key, title, (unit, size) in shown:
+            stages = np.array([getattr(one.walls[i], key) for one in (snapshot, *history)]) / size
+            bounds = joined(np.column_stack([bound, depth]) for bound in (stages.min(0), stages.max(0)))
+            marks = [
+                Mark("line", *bounds, GREY, w("Envelope of all stages"), 1, "dashed"),
+                Mark("line", stages[0], depth, BLUE, w("On this date"), 2),
+            ]
+            x = spanning(typeset(unit), stages, [0.0], least=1e-3)
+            charts.append(Chart(f"{wall.name}: {title}", x, y, marks, 1.2))
+    return charts
+
+
+def surface_chart(snapshot: Snapshot, w: Wording) -> Chart:
+    distance, depth, _ = snapshot.ground_line
+    reach = min(2 * _window(snapshot)[0], distance[-1])
+    points = np.column_stack([distance / w.size("length"), snapshot.surface_heave / w.size(Quantity.HEAVE)])
+    x = Axis(f"{w('Distance from the axis')} ({w.unit('length')})", 0, reach / w.size("length"))
+    y = spanning(
+        f"{w.title(Quantity.HEAVE)} ({w.unit(Quantity.HEAVE)})",
+        points[distance <= reach, 1],
+        [0.0],
+        least=1e-3,
+    )
+    line = joined(np.split(points, np.flatnonzero(np.diff(depth)) + 1))
+    return Chart(w("Movement of the floor and the ground"), x, y, [Mark("line", *line, BLUE, size=2)], 0.32)

@@ -1,0 +1,36 @@
+"""The report of a solved section."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+import pandas as pd
+
+from backanalysis.results import Summary
+from dashboards import findings
+from dashboards.blocks import Bullets, section
+from dashboards.charts.contours import fitted_ground
+from dashboards.report.basis import assumptions
+from dashboards.report.pdf import to_pdf
+from dashboards.structure import structure_blocks
+from dashboards.wording import Wording
+from models.site import Site
+from models.statement import Statement
+
+
+def section_report(
+    site: Site,
+    fit: Summary | None,
+    moments: Sequence[datetime],
+    logged: pd.DataFrame | None,
+    cautions: Sequence[Statement],
+    language: str,
+) -> bytes:
+    w = Wording.of(site, language)
+    blocks = [
+        *section(w("Cautions"), Bullets([w.statement(said) for said in cautions])),
+        *structure_blocks(fitted_ground(site, fit), moments, logged, w),
+        *([findings.verdict(fit, w), *findings.parameters(fit, w)] if fit else []),
+        *assumptions(site, w),
+    ]
+    basis = w("Predictions use the fitted ground.") if fit else w("Predictions use the design ground.")
+    return to_pdf(site, w("Section"), basis, blocks, w)

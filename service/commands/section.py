@@ -1,0 +1,67 @@
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from models.errors import InputError
+from service.offline import At, SiteFile, open_readings, open_site, print_table, tell_cautions, times_of
+
+
+def command(
+    site_file: SiteFile,
+    at: At = None,
+    fit: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Use the parameters that `plomada fit` wrote there.")
+    ] = None,
+    readings: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="Readings with the discharge of logged wells.")
+    ] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="PDF", help="Draw the deformed section and the flow net there.")
+    ] = None,
+    language: Annotated[Literal["en", "es"] | None, typer.Option(help="Of the report.")] = None,
+) -> None:
+    """Print wall deflection and moment, prop loads, heave, settlement and inflow, stage by stage."""
+    from datetime import UTC, datetime
+
+    from pydantic import ValidationError
+
+    from backanalysis.results import Summary
+    from dashboards.charts.contours import fitted_ground
+    from models.engine import cautions
+    from models.section.snapshot import has_section, snapshots, stage_times
+    from models.section.table import to_csv
+
+    site = design = open_site(site_file)
+    if not has_section(site):
+        remedy = 'Set engine = "section" in [model], and give it [[works]].'
+        raise InputError(str(site_file), "the site has no section to solve.", remedy)
+    moments = times_of(at, site)
+    if site.start and any(moment <= site.start for moment in moments):
+        raise InputError("--at", "nothing has been done by then.", "Give a time after the first work starts.")
+    summary = None
+    if fit is not None:
+        try:
+            summary = Summary.model_validate_json((fit / "fit.json").read_bytes())
+        except ValidationError:
+            raise InputError(
+                str(fit / "fit.json"), "this is not the result of a fit.", "Fit again."
+            ) from None
+        if summary.site != site.id or not summary.parameters:
+            raise InputError(str(fit), f'it holds no parameters of the site "{site.id}".', "Fit this site.")
+        site = fitted_ground(site, summary)
+        tell_cautions(said for said in summary.statements if said.code == "verdict_failed")
+    logged = open_readings(readings, site) if readings else None
+    times = [moment.timestamp() for moment in moments] or stage_times(site)
+    warnings = cautions(site, logged)
+    if report is not None:
+        from dashboards.report.section import section_report
+
+        drawn = moments or [datetime.fromtimestamp(times[-1], UTC)]
+        report.write_bytes(
+            section_report(
+                design, summary, drawn, logged, warnings, language or site.display.language or "en"
+            )
+        )
+    print_table(to_csv(snapshots(site, times, logged), site.zone_info))
+    tell_cautions(warnings)
