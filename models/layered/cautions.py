@@ -8,11 +8,14 @@ import shapely
 from models.cautions import misplaced_instruments, overstress, vertical_strain
 from models.earthworks import Cell, cells_of
 from models.ground import layer_index, thickness_between
+from models.quantities import Quantity
 from models.site import Site
 from models.statement import Statement, statement
 
-DEEPEST_FOR_WIDTH = 0.25
-"""Depth over width past which the soil that the engine leaves in the pit carries a real share of the load."""
+DEEPEST_FOR_WIDTH = 0.2
+"""Depth over width up to which floor heave is within about a tenth of the section engine's."""
+NEAREST_CASING = 5
+"""In depths of the pit. Nearer to its side, horizontal movement is more than a fifth out."""
 
 
 def layered_cautions(site: Site, logged: pd.DataFrame | None) -> list[Statement]:
@@ -22,6 +25,8 @@ def layered_cautions(site: Site, logged: pd.DataFrame | None) -> list[Statement]
     cells = cells_of(site)
     cautions += [
         *_deep_pits(site, cells),
+        *_near_sides(site, cells),
+        *_left_out(site),
         *misplaced_instruments(site, cells),
         *vertical_strain(site, cells),
     ]
@@ -64,11 +69,45 @@ def _deep_pits(site: Site, cells: list[Cell]) -> Iterator[Statement]:
             yield statement(
                 "pit_too_deep",
                 'The pit at "{zone}" is {depth} m deep and {width} m wide. The model lifts the dug weight '
-                "at the surface, which suits pits no deeper than a quarter of their width.",
+                "at the surface, which suits pits no deeper than a fifth of their width. Past that it "
+                'understates floor heave by more than a tenth: use engine = "section".',
                 zone=deepest.zones[-1],
                 depth=f"{deepest.deepest:g}",
                 width=f"{width:.1f}",
             )
+
+
+def _near_sides(site: Site, cells: list[Cell]) -> Iterator[Statement]:
+    near = [
+        one.name
+        for one in site.instruments
+        if Quantity.DISPLACEMENT_A in one.quantities
+        and any(
+            cell.shape.distance(shapely.Point(one.x, one.y)) < NEAREST_CASING * cell.deepest for cell in cells
+        )
+    ]
+    if near:
+        yield statement(
+            "side_not_released",
+            "These stand within five depths of the pit: {instruments}. The model does not release the "
+            'pressure on its sides, so it understates their movement towards it. The engine "section" does '
+            "release it.",
+            instruments=", ".join(near),
+        )
+
+
+def _left_out(site: Site) -> Iterator[Statement]:
+    if varying := [layer.name for layer in site.layers if layer.unloading_ratio or layer.stiffness_growth]:
+        yield statement(
+            "stiffness_simplified",
+            "The model gives each of these one stiffness, that of its middle in first loading: {layers}. "
+            'Only the engine "section" uses unloading_ratio and stiffness_growth.',
+            layers=", ".join(varying),
+        )
+    if site.supports:
+        yield statement(
+            "supports_ignored", "Props and slabs are not in the model, and nor is a slab's weight."
+        )
 
 
 def _screens_at_fixed_head(site: Site) -> Iterator[Statement]:

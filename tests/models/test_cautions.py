@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 
 from models.engine import cautions
 from models.stresses import boussinesq_share
+from tests.sections import propped_pit
 from tests.sites import instrument, make_site, pit_tables, rectangle, well, work
 
 
@@ -14,16 +15,39 @@ def codes(tables):
     return {caution.code: caution for caution in cautions(make_site(**tables))}
 
 
+def ordinary_pit():
+    """Its casing, which stands too near, is taken out."""
+    tables = pit_tables()
+    tables["instruments"].pop()
+    return tables
+
+
 def test_an_ordinary_pit_has_none():
-    assert codes(pit_tables()) == {}
+    assert codes(ordinary_pit()) == {}
+
+
+def test_a_casing_within_five_depths_of_the_side():
+    casings = [instrument(f"I-{gap}", "inclinometer", -gap, 7, 24, azimuth=90) for gap in (19, 21)]
+    assert codes(pit_tables() | {"instruments": casings})["side_not_released"].values == {
+        "instruments": "I-19"
+    }
+
+
+def test_what_only_the_section_engine_uses():
+    assert {"supports_ignored", "stiffness_simplified"} & set(codes(propped_pit() | {"instruments": []})) == {
+        "supports_ignored"
+    }
+    tables = ordinary_pit()
+    tables["layers"][1]["unloading_ratio"] = 3
+    assert codes(tables)["stiffness_simplified"].values == {"layers": "clay"}
 
 
 def test_a_pit_too_deep_for_its_width_counts_its_sectors_together():
     tables = pit_tables() | {"instruments": []}
-    tables["works"][-1]["to_depth"] = 4.9
+    tables["works"][-2]["to_depth"] = tables["works"][-1]["to_depth"] = 3.9
     assert "pit_too_deep" not in codes(tables)
-    tables["works"][-1]["to_depth"] = 5.1
-    assert codes(tables)["pit_too_deep"].values == {"zone": "east", "depth": "5.1", "width": "20.0"}
+    tables["works"][-1]["to_depth"] = 4.1
+    assert codes(tables)["pit_too_deep"].values == {"zone": "east", "depth": "4.1", "width": "20.0"}
 
 
 @pytest.mark.parametrize(("depth", "cuts"), [(8, False), (15, True)])
@@ -42,7 +66,7 @@ def test_a_wall_that_reaches_a_pumped_lens_cuts_off_flow(depth, cuts):
     ],
 )
 def test_a_lens_pumped_dry(how, expected):
-    tables = pit_tables()
+    tables = ordinary_pit()
     tables["works"][0] = work("pump", wells=["W1"], **how)
     assert set(codes(tables)) == expected
 
@@ -86,6 +110,7 @@ def test_instruments_that_the_model_cannot_follow():
 def test_what_vertical_strain_leaves_out():
     assert set(codes(pit_tables() | {"model": {"strain": "vertical"}})) == {
         "no_horizontal_strain",
+        "side_not_released",
         "load_does_not_spread",
     }
 
