@@ -57,6 +57,20 @@ def coming(crossings: list[Crossing]) -> list[Crossing]:
     return sorted((c for c in crossings if not c.already_passed and c.chance >= WORTH_TELLING), key=when)
 
 
+def forecast_end(crossings: list[Crossing]) -> datetime | None:
+    """The date that their chances run to."""
+    return max((crossing.chance_by[-1][0] for crossing in crossings if crossing.chance_by), default=None)
+
+
+def _by(end: datetime | None, w: Wording) -> str:
+    return " " + w("by {date}", date=w.date(end)) if end else ""
+
+
+def horizon_in_words(crossings: list[Crossing], w: Wording) -> str:
+    end = forecast_end(crossings)
+    return w("The forecast ends on {date}.", date=w.date(end)) if end else ""
+
+
 def crossing_in_words(site: Site, crossing: Crossing, w: Wording) -> str:
     limit, unit = limit_of(site, crossing, w)
     values = {
@@ -64,7 +78,7 @@ def crossing_in_words(site: Site, crossing: Crossing, w: Wording) -> str:
         "level": w.term(crossing.level),
         "trigger": crossing.trigger,
         "limit": f"{number(limit, 4)}\u00a0{unit}",
-        "chance": chance(crossing.chance),
+        "chance": chance(crossing.chance) + _by(forecast_end([crossing]), w),
         "date": w.date(crossing.likely or crossing.earliest),
     }
     if crossing.likely:
@@ -125,6 +139,7 @@ def outlook(site: Site, summary: Summary, w: Wording) -> list[Block]:
         "The chance of passing each limit before the forecast ends. Earliest is when that chance "
         "reaches 5 %, and likely is when it reaches 50 %."
     )
+    note = f"{note} {horizon_in_words(summary.crossings, w)}".strip()
     real = [c for c in summary.crossings if c.already_passed or c.chance >= 0.01]
     remote = len(summary.crossings) - len(real)
     rest = (

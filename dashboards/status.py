@@ -124,6 +124,10 @@ class Status:
             names, key=lambda name: (SEVERITY.index(self.tones.get(name, "good")), name not in self.last_read)
         )
 
+    def nothing_ahead(self, w: Wording) -> str:
+        horizon = findings.horizon_in_words(self.summary.crossings if self.summary else [], w)
+        return f"{w('No further limit is forecast to be passed.')} {horizon}".strip()
+
     def ahead(self, w: Wording) -> list[tuple[str, str]]:
         """The instrument and the sentence for each limit that is forecast to be passed, soonest first."""
         passed = {(alert.subject, alert.trigger, alert.level) for alert in self.alerts}

@@ -26,7 +26,7 @@ from dashboards.charts.marks import (
 from dashboards.charts.plan import Overlay, extent, name_marks, running_wells, status_marks
 from dashboards.wording import Wording
 from models.arrays import Array
-from models.earthworks import cells_of
+from models.earthworks import Cell, cells_of
 from models.ground import PERMEABILITY_KEYS, Layer, weight_between
 from models.instruments import Instrument
 from models.quantities import Quantity
@@ -37,6 +37,7 @@ from models.units import WATER_UNIT_WEIGHT
 _MOST_PROJECTED = 60
 _PERMEABLE = 1e-6
 """m/s. A layer that drains faster is drawn as sand."""
+_SAME_FLOOR = 0.5
 NEAR = 15.0
 """Metres. A piezometer further from a vertical says little about it."""
 
@@ -165,6 +166,10 @@ def _crossed(shape: shapely.Geometry, ends: Array, cut: Cut) -> Array:
     return np.reshape([part.bounds[cut.along :: 2] for part in parts if part.length > 0], (-1, 2))
 
 
+def _floor_at(cells: list[Cell], place: shapely.Point, now: Array) -> float:
+    return max((float(cell.depth_at(now)[0]) for cell in cells if cell.shape.intersects(place)), default=0.0)
+
+
 def stress_charts(
     site: Site,
     cut: Cut,
@@ -178,7 +183,8 @@ def stress_charts(
     Total stress is the weight of the column above, so the support of the pit's sides is left out.
     """
     now, here = np.array([moment.timestamp()]), shapely.Point(cut.x, cut.y)
-    cells = [cell for cell in cells_of(site) if cell.shape.intersects(here)]
+    every = cells_of(site)
+    cells = [cell for cell in every if cell.shape.intersects(here)]
     loads = [cell for cell in cells if not any(change.depth for change in cell.changes)]
     # On the line between two sectors, only one of them has been dug from under the vertical.
     dug = [cell for cell in cells if cell not in loads][:1]
@@ -194,6 +200,10 @@ def stress_charts(
     predicted = np.where(depths >= floor, initial - WATER_UNIT_WEIGHT * fall, np.nan)
     weight = np.array([weight_between(site.layers, 0, depth) for depth in depths], dtype=float)
     tips = [i for i in site.instruments if i.name in pressures and np.hypot(i.x - cut.x, i.y - cut.y) <= NEAR]
+    # Under another depth of digging, a reading does not go with this column's weight.
+    tips = [
+        tip for tip in tips if abs(_floor_at(every, shapely.Point(tip.x, tip.y), now) - floor) <= _SAME_FLOOR
+    ]
     tip_depths, read = np.array([i.depth or 0 for i in tips]), np.array([pressures[i.name] for i in tips])
     size, y = w.size("pressure"), _depth_axis(site, w)
 

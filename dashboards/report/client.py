@@ -197,7 +197,7 @@ def _conclusions(period: Period, all_series: list[Series], w: Wording) -> list[s
         w.statement(one) for one in summary.statements if one.code in ("departing", "doubted", "unexplained")
     ]
     ahead = [sentence for _, sentence in status.ahead(w)]
-    told += ahead[:4] or [w("No further limit is forecast to be passed.")] * bool(summary.crossings)
+    told += ahead[:4] or [status.nothing_ahead(w)] * bool(summary.crossings)
     if ahead[4:]:
         told.append(w("Further limits that may be passed later: {count}.", count=len(ahead) - 4))
     return [

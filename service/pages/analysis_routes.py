@@ -160,7 +160,7 @@ def _comparison(visit: Visit, site: Site, outcome: WhatIf) -> list[Block]:
     ]
     table = findings.comparison_table(site, outcome.present_crossings, outcome.crossings, w)
     return [
-        *section(w("Triggers ahead"), table),
+        *section(w("Triggers ahead"), table, note=findings.horizon_in_words(outcome.crossings, w)),
         *section(w("Cautions"), Bullets([w.statement(caution) for caution in outcome.cautions])),
         Heading(w("The forecast under the changed plan")),
         Charts(charts),

@@ -42,10 +42,10 @@ class Built(BaseModel):
 class NewWork(BaseModel):
     model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True)
 
-    kind: Literal["excavate", "backfill", "load", "pump", "recharge"]
+    kind: Literal["excavate", "backfill", "load", "pump", "recharge", "install", "remove"]
     where: Name
-    """A zone, or a well."""
-    amount: Name
+    """A zone, a well or a support."""
+    amount: Name = ""
     """With its unit: the new depth of the floor, a pressure, or a well's rate or the depth of its level."""
     start: str
     end: str | None = None
@@ -100,6 +100,8 @@ def add_work(new: NewWork, revise: Reviser) -> Revised:
         work: dict[str, Any] = new.model_dump(include={"kind", "name", "unit_weight"}, exclude_none=True)
         if new.kind in ("pump", "recharge"):
             work |= {"wells": [new.where], "level" if _is_length(new.amount) else "rate": new.amount}
+        elif new.kind in ("install", "remove"):
+            work["supports"] = [new.where]
         else:
             work |= {"zone": new.where, "pressure" if new.kind == "load" else "to_depth": new.amount}
         dates = {key: _time(key, getattr(new, key), stored.site) for key in ("start", "end")}

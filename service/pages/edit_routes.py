@@ -76,6 +76,7 @@ def revisions(visit: Viewing, old: Number = None, new: Number = None) -> Respons
 @router.get("/works")
 def works(visit: Viewing) -> Response:
     site, w = visit.site, visit.w
+    kinds = ["excavate", "backfill", "load", "pump", "recharge"] + ["install", "remove"] * bool(site.supports)
     numbered = sorted(enumerate(site.works, 1), key=lambda pair: pair[1].begins)
     return visit.page(
         "works",
@@ -88,7 +89,8 @@ def works(visit: Viewing) -> Response:
             }
             for n, k in numbered
         ],
-        kinds=[(kind, w.title(kind)) for kind in ("excavate", "backfill", "load", "pump", "recharge")],
+        kinds=[(kind, w.title(kind)) for kind in kinds],
+        supports=[(support.name, support.name) for support in site.supports],
         zones=[(zone.name, zone.name) for zone in site.zones],
         wells=[(well.name, well.name) for well in site.wells],
     )
