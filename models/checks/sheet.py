@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
 
 from models.checks import dewatering, foundation, shaft, walls
 from models.checks.calculation import Calculation, Work, calculate
-from models.checks.factors import design_drawdowns, factors_of
+from models.checks.factors import Factor, design_drawdowns, factors_of
 from models.checks.pits import Pit, pits_of
 from models.checks.predicted import at_points, by_engine, without_pumping
+from models.checks.measured import gauges_of
+from models.statement import Statement, statement
 from models.site import Site
 
 _MOST_UNNAMED = 60
@@ -91,12 +93,23 @@ def _stages(site: Site) -> Iterator[Stage]:
     factors = [factor for factor in factors_of(site) if factor.name != "flotation"]
     times = [end.timestamp() for _, end in ends]
     drawdowns, heaves = design_drawdowns(site, factors, times), _heaves(site, pits, times)
+    unwatched = [_unwatched(site, factor) for factor in factors]
     for (name, end), time, falls, own in zip(ends, times, drawdowns.T, heaves, strict=True):
-        found = [one for f, fall in zip(factors, falls, strict=True) for one in f.at(site, time, fall)]
+        found = [
+            replace(one, notes=one.notes + notes)
+            for factor, fall, notes in zip(factors, falls, unwatched, strict=True)
+            for one in factor.at(site, time, fall)
+        ]
         for pit in pits:
             work = partial(walls.earth_pressure, pit=pit, time=time)
             found += calculate(site, "earth_pressure", work, pit.name)
         yield Stage(name, end, found + own)
+
+
+def _unwatched(site: Site, factor: Factor) -> tuple[Statement, ...]:
+    if factor.name != "uplift" or gauges_of(site, factor):
+        return ()
+    return (statement("layer_unwatched", "No piezometer sits in this layer at the pit, so nothing will confirm this."),)
 
 
 def _heaves(site: Site, pits: list[Pit], times: list[float]) -> Iterator[list[Calculation]]:

@@ -52,4 +52,5 @@ def test_the_shaft_lifts_without_pumping_and_does_not_float(plomada, written):
     uplift = next(check for check in last if check["subject"] == "shaft · lens")
     assert uplift["results"]["unpumped"]["value"] == pytest.approx(0.67, 0.01)
     assert (uplift["minimum"], uplift["passed"]) == (1.5, True)
+    assert [note["code"] for note in uplift["notes"]] == ["layer_unwatched"]
     assert (whole[0]["check"], whole[0]["factor"]) == ("flotation", pytest.approx(4.17, 0.01))
