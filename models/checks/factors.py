@@ -67,6 +67,11 @@ def _value(one: Calculation | None) -> float:
     return np.inf if one is None or one.factor is None else one.factor
 
 
+def _can_be_washed_out(layer: Layer) -> bool:
+    """A layer with an undrained strength and no friction is clay, unless the site calls it permeable."""
+    return layer.is_permeable and bool(layer.permeable or layer.phi or not layer.cu)
+
+
 def factors_of(site: Site) -> list[Factor]:
     factors, pits = [], pits_of(site)
     for pit in pits:
@@ -74,7 +79,7 @@ def factors_of(site: Site) -> list[Factor]:
         opened = [
             layer
             for layer in site.layers
-            if layer.is_permeable
+            if _can_be_washed_out(layer)
             and layer.bottom > site.groundwater.saturated_from
             and top_of(site.layers, layer) <= pit.deepest[0]
         ]

@@ -9,11 +9,11 @@ from functools import partial
 from models.checks import dewatering, foundation, shaft, walls
 from models.checks.calculation import Calculation, Work, calculate
 from models.checks.factors import Factor, design_drawdowns, factors_of
+from models.checks.measured import gauges_of
 from models.checks.pits import Pit, pits_of
 from models.checks.predicted import at_points, by_engine, without_pumping
-from models.checks.measured import gauges_of
-from models.statement import Statement, statement
 from models.site import Site
+from models.statement import Statement, statement
 
 _MOST_UNNAMED = 60
 _WHOLE_JOB: dict[str, Work] = {
@@ -109,7 +109,11 @@ def _stages(site: Site) -> Iterator[Stage]:
 def _unwatched(site: Site, factor: Factor) -> tuple[Statement, ...]:
     if factor.name != "uplift" or gauges_of(site, factor):
         return ()
-    return (statement("layer_unwatched", "No piezometer sits in this layer at the pit, so nothing will confirm this."),)
+    return (
+        statement(
+            "layer_unwatched", "No piezometer sits in this layer at the pit, so nothing will confirm this."
+        ),
+    )
 
 
 def _heaves(site: Site, pits: list[Pit], times: list[float]) -> Iterator[list[Calculation]]:

@@ -9,7 +9,16 @@ from tests.sites import day, instrument, make_site, rectangle, work
 
 SITE = make_site(
     groundwater={"water_table": 1},
-    layers=[{"name": "sand", "bottom": 30, "unit_weight": "19.62 kN/m3", "E": "30 MPa", "k": "1e-4 m/s", "phi": 30}],
+    layers=[
+        {
+            "name": "sand",
+            "bottom": 30,
+            "unit_weight": "19.62 kN/m3",
+            "E": "30 MPa",
+            "k": "1e-4 m/s",
+            "phi": 30,
+        }
+    ],
     zones=[rectangle("pit", 0, 0, 19, 19)],
     walls=[{"name": "wall", "zone": "pit", "depth": 11, "thickness": 0.5}],
     works=[
@@ -30,7 +39,8 @@ def test_piping_follows_the_water_outside_the_wall_and_never_that_inside():
     read = on_day(8, out=1.0, **{"in": 6.0})
     assert read["piping"].now.factor == pytest.approx(np.pi * 7 / 2)
     assert read["quick_condition"].now.factor == pytest.approx(14 / 2)
-    assert read["piping"].forecast.values[-1] == pytest.approx(np.pi * 6 / 3)
+    # The model carries the reading on, and in sand it changes it by under a millimetre.
+    assert read["piping"].forecast.values[-1] == pytest.approx(np.pi * 6 / 3, rel=0.001 / 3)
     unread = on_day(8, **{"in": 6.0})["piping"]
     assert unread.now.factor == pytest.approx(np.pi * 7 / 3)
     assert [note.code for note in unread.notes] == ["piezometer_not_working"]

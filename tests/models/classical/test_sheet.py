@@ -77,6 +77,8 @@ def test_piping_and_the_quick_condition_take_the_wall_or_a_flow_net():
     )
     assert lacks(sand_pit(), "piping_net") == ("checks.flow_net.drops", "checks.flow_net.exit_cell")
     net = found(sand_pit(checks={"flow_net": {"drops": 8, "exit_cell": 1.5}}), "piping_net")
+    clay = sand_pit(layers=[SAND | {"phi": 0, "cu": "50 kPa"}])
+    assert not any("piping" in one.check for one in (*clay.calculations, *clay.lacking))
     assert (net.factor, net.minimum, net.passed) == (pytest.approx(3), 4, False)
 
 
