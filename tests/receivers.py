@@ -5,6 +5,7 @@ import email.policy
 import json
 import socket
 import threading
+import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 from aiosmtpd.controller import Controller
@@ -38,6 +39,7 @@ class Webhook(ThreadingHTTPServer):
 
     def __init__(self):
         self.taken, self.attempts, self.status, self.gate = [], 0, 200, threading.Event()
+        self.delay = 0
         self.gate.set()
         hook = self
 
@@ -51,7 +53,13 @@ class Webhook(ThreadingHTTPServer):
                     return
                 if status == 200:
                     hook.taken.append(message | {"path": self.path})
+                time.sleep(hook.delay)
                 self.send_response(status)
+                self.send_header("Location", "/moved")
+                self.end_headers()
+
+            def do_GET(self):
+                self.send_response(200)
                 self.end_headers()
 
             def log_message(self, *arguments):

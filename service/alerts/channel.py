@@ -18,6 +18,8 @@ for _library in ("apprise", "urllib3"):
     logging.getLogger(_library).addHandler(logging.NullHandler())
 
 _SECONDS_TO_SEND = 60
+_SECONDS_TO_ANSWER = 20.0
+"""Apprise waits 4 s, so a receiver that is a little slow would be sent the same message for ever."""
 
 
 @dataclass(frozen=True)
@@ -31,8 +33,9 @@ class Message:
 class Channel:
     def __init__(self, url: str) -> None:
         """Takes an Apprise address, or the http(s) address of a webhook. Raises InputError."""
+        # A redirected POST goes on as a GET with no body, whose answer would pass for a message taken.
         asset = apprise.AppriseAsset(
-            app_id="Plomada", app_desc="Plomada", image_url_mask="", image_url_logo=""
+            app_id="Plomada", app_desc="Plomada", image_url_mask="", image_url_logo="", http_redirects=False
         )
         try:
             plugin = apprise.Apprise.instantiate(url, asset) or apprise.Apprise.instantiate(
@@ -47,6 +50,7 @@ class Channel:
                 "Write it like mailto://smtp.example.com:25?from=plomada@example.com&to=you@example.com or "
                 "https://example.com/hook. Apprise's manual gives those of other services.",
             )
+        plugin.socket_read_timeout = max(plugin.socket_read_timeout, _SECONDS_TO_ANSWER)
         self._plugin = plugin
         self.service = str(plugin.service_name)
         self.is_email = isinstance(plugin, NotifyEmail)
@@ -80,7 +84,7 @@ def _webhook(url: str) -> str:
     """Apprise calls a JSON webhook json://, and marks the parameters that it should pass on with a minus."""
     parts = urlsplit(url)
     scheme = {"http": "json", "https": "jsons"}.get(parts.scheme, parts.scheme)
-    query = "&".join(f"-{pair}" for pair in parts.query.split("&") if pair)
+    query = "&".join(f"-{pair}" for pair in parts.query.replace(";", "%3B").split("&") if pair)
     return urlunsplit((scheme, parts.netloc, parts.path, query, "")) if scheme != parts.scheme else url
 
 
@@ -90,6 +94,8 @@ def _attachment(name: str, content: bytes) -> AttachMemory:
 
 
 def _cause(log: str) -> str:
+    if re.search(r"error=30\d\b", log):
+        return "The receiver points to another address. Give the destination that one."
     if status := re.search(r"error=([1-5]\d\d)\b|\(([45]\d\d), b['\"]", log):
         return f"The receiver refused it with status {status[1] or status[2]}."
     if re.search(r"\bSSL\b|certificate verify", log):

@@ -184,6 +184,22 @@ def test_the_test_button_says_whether_the_message_was_taken(pit, webhook):
     assert pit.ask("POST", path) == {"sent": False, "error": "The receiver refused it with status 403."}
 
 
+def test_a_redirect_does_not_pass_for_a_message_taken(pit, webhook, flush):
+    pit.notify(webhook.url())
+    webhook.status = 301
+    pit.heave({1: 95})
+    flush()
+    (delivery,) = pit.deliveries()
+    assert delivery["sent_at"] is None and "another address" in delivery["error"]
+
+
+def test_a_receiver_slower_than_apprise_expects_has_still_taken_it(pit, webhook, monkeypatch):
+    monkeypatch.setattr("apprise.URLBase.socket_read_timeout", 0.01)
+    webhook.delay = 0.1
+    assert pit.ask("POST", f"/destinations/{pit.notify(webhook.url('hook?key=a;b'))}/test")["sent"]
+    assert webhook.taken[0]["path"] == "/hook?key=a%3Bb"
+
+
 @pytest.mark.parametrize(
     "url", ["", "ana@example.com", "nonsense://hunter2@x", "http://[hunter2", "mailto://"]
 )
