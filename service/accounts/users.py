@@ -12,6 +12,9 @@ from service.errors import Conflict, NotFound
 from service.sites.revisions import load_site
 from service.store.database import Db
 
+_RESERVED = ("plomada", "token")
+"""What the record calls the schedule, and a token that was given no name."""
+
 
 class Person(BaseModel):
     name: str
@@ -41,6 +44,9 @@ def add_user(db: Db, name: str, password: str | None, who: str) -> None:
     if not re.fullmatch(r"\w[\w.@+-]{0,119}", name):
         remedy = "Use up to 120 letters, digits and . @ + - _, such as an e-mail address."
         raise InputError(f'"{shorten(name)}"', "this cannot be an account's name.", remedy)
+    if name in _RESERVED or db.execute("SELECT FROM tokens WHERE lower(trim(name)) = %s", [name]).rowcount:
+        cause = "a token or Plomada itself goes by this name, and the record must tell them apart."
+        raise Conflict(f'"{name}"', cause, "Choose another.")
     query = "INSERT INTO users (name, password_hash) VALUES (%s, %s) ON CONFLICT DO NOTHING"
     if not db.execute(query, [name, None if password is None else hash_password(password)]).rowcount:
         remedy = "Choose another name, or give that person a role and no password."

@@ -66,7 +66,8 @@ CREATE TABLE alert_events (
 );
 
 CREATE INDEX ON alert_events (alert);
-CREATE TRIGGER never_edited BEFORE UPDATE ON alert_events FOR EACH ROW EXECUTE FUNCTION refuse_change();
+CREATE TRIGGER never_edited BEFORE UPDATE OR DELETE ON alert_events
+    FOR EACH ROW WHEN (pg_trigger_depth() = 0) EXECUTE FUNCTION refuse_change();
 
 CREATE TABLE destinations (
     id integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY,

@@ -115,6 +115,12 @@ def test_a_sites_admin_cannot_set_the_password_of_an_existing_account(browser_of
     assert client.get(f"{SITE}/people").json() == [{"name": "ana", "role": "admin", "site": "pit"}]
 
 
+def test_nobody_can_take_the_name_that_the_record_gives_a_token_or_the_schedule(browser_of, client):
+    grant = {"role": "viewer", "password": "long enough to pass"}
+    for name in ("Tests", "token", "Plomada"):
+        assert client.put(f"/api/v1/sites/pit/people/{name}", json=grant).status_code == 409
+
+
 def test_a_role_or_a_token_that_is_taken_away_stops_working_at_once(browser_of, client):
     browser = browser_of()
     sign_in(browser)

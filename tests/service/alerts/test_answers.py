@@ -1,5 +1,6 @@
 """Acknowledging, closing, shelving and escalation."""
 
+import psycopg
 import pytest
 
 
@@ -56,6 +57,12 @@ def test_an_answer_that_does_not_fit_changes_nothing(pit, at_day, act, body, sta
     path = f"/api/v1/sites/pit/alerts/{pit.alerts()[0]['id']}/{act}"
     assert pit.client.post(path, json=body).status_code == status
     assert pit.alerts("state") == [("raised",)]
+
+
+def test_an_alerts_history_cannot_be_deleted(pit, store):
+    pit.heave({1: 95})
+    with pytest.raises(psycopg.errors.RaiseException), store.transaction() as db:
+        db.execute("DELETE FROM alert_events")
 
 
 def test_amber_clears_and_red_stays_until_a_person_closes_it(pit, webhook, flush):
