@@ -7,7 +7,7 @@ from service.runs.records import Cause
 from service.sites.revisions import StoredSite, load_site
 from service.store.database import Db, one
 
-# A new site's files come one after another, and its first fit should see them all.
+# A new site's files come one after another, as do edits, and a fit should see them all.
 _QUIET = timedelta(minutes=1)
 
 
@@ -34,12 +34,20 @@ def refit_due(db: Db, stored: StoredSite, now: datetime) -> Cause | None:
     if last["status"] in ("queued", "running"):
         return None
     is_new = (last["revision"], last["readings_version"]) != (stored.revision, state["readings_version"])
-    if is_new and settings.after_stage:
+    if is_new:
+        fitted = load_site(db, stored.id, last["revision"]).site
         # Against the dates that the last run knew, since works are often logged as built some days late.
-        known = _ends(load_site(db, stored.id, last["revision"]).site, last["time"])
-        if _ends(stored.site, now) - known:
+        if settings.after_stage and _ends(stored.site, now) - _ends(fitted, last["time"]):
             return "stage"
+        if now - stored.created_at >= _QUIET and _outdates_warnings(fitted, stored.site):
+            return "schedule"
     return "schedule" if waited and (is_new or last["status"] == "failed") else None
+
+
+def _outdates_warnings(fitted: Site, site: Site) -> bool:
+    """Triggers that rest on the forecast must not wait a day to hear of a new plan or a new limit."""
+    warned = any(trigger.kind in ("forecast", "band") for trigger in site.triggers)
+    return warned and (fitted.works, fitted.triggers) != (site.works, site.triggers)
 
 
 def _ends(site: Site, by: datetime) -> set[datetime]:

@@ -219,6 +219,23 @@ def test_a_refit_needs_the_interval_and_something_new(db, change):
     assert (due(db, 5.9), due(db, 6.1)) == (None, "schedule")
 
 
+@pytest.mark.parametrize(("kind", "cause"), [("band", "schedule"), ("design", None)])
+@pytest.mark.parametrize("change", [("to_depth = 3", "to_depth = 5"), ("150 %", "120 %")])
+def test_a_new_plan_or_limit_is_refitted_soon_where_triggers_rest_on_the_forecast(db, change, kind, cause):
+    text = load_site(db, "pit").text + (
+        'instruments = [{ name = "B-1", kind = "benchmark", x = 0, y = 0 }]\n'
+        f'[[triggers]]\nname = "t"\nkind = "{kind}"\ninstruments = "*"\nquantity = "heave"\n'
+        'above = { amber = "150 %" }'
+    )
+    save_site(db, "pit", text, "tests")
+    note_changed_readings(db, "pit")
+    finish(db, start(db))
+    save_site(db, "pit", text.replace(*change), "tests")
+    assert (due(db, 0), due(db, 0.02)) == (None, cause)
+    finish(db, start(db))
+    assert due(db, 1) is None
+
+
 def test_a_run_that_failed_is_tried_again_after_the_interval(db):
     note_changed_readings(db, "pit")
     attempts.fail(db, start(db), "no memory")
