@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 import numpy as np
 import pandas as pd
@@ -66,6 +66,16 @@ def check_clock(db: Db, site: Site) -> None:
         if check := _BY_THE_CLOCK.get(trigger.kind):
             with _or_else_alert(db, site, trigger):
                 check(db, site, trigger)
+
+
+def check_bands(db: Db, site: Site, since: datetime) -> None:
+    """Hold a new forecast against the readings that came while it was being made, or awaited acceptance."""
+    for trigger in site.triggers:
+        if trigger.kind == "band":
+            with _or_else_alert(db, site, trigger):
+                names = watched(site, trigger)
+                later = load_readings(db, site.id, instruments=names, start=since, without=[Flag.EXCLUDED])
+                _check_trigger(db, site, trigger, later[later["time"] > since])
 
 
 def _check_trigger(db: Db, site: Site, trigger: Trigger, changed: pd.DataFrame) -> None:

@@ -9,10 +9,11 @@ from models.quantities import Quantity
 from models.readings import KEY, seconds, series_rows
 from models.site import Site
 from service.readings.store import usable_readings
-from service.runs.records import load_result, run_in_force
+from service.runs.records import forecasts_in_turn, load_result, load_run
 from service.store.database import Db
 
 _MOST_TIMES = 300
+_MOST_FORECASTS = 30
 _BAND = ("median", "low", "high")
 
 
@@ -40,13 +41,20 @@ def design_for(site: Site, request: pd.DataFrame, logged: pd.DataFrame | None) -
 
 
 def with_band(db: Db, site: Site, readings: pd.DataFrame) -> pd.DataFrame:
-    """The readings that came after the run in force, with its band. None where there is no such run."""
-    run = run_in_force(db, site.id)
-    if run is None or run.summary is None:
-        return readings[:0].assign(**dict.fromkeys(_BAND, np.nan))
-    forecast = load_result(db, run).forecast
-    later = readings[readings["time"] > run.summary.last_reading]
-    return later.assign(**{column: interpolated(later, forecast, column) for column in _BAND})
+    """Each reading with the band of the newest forecast that was made without it, or else NaN.
+
+    A refit takes in the readings so far, and must not wipe out a run of breaches, or one of calm readings.
+    """
+    band = {column: np.full(len(readings), np.nan) for column in _BAND}
+    waiting = np.ones(len(readings), dtype=bool)
+    for number, read in forecasts_in_turn(db, site.id, _MOST_FORECASTS).items():
+        own = waiting & (readings["time"] > read).to_numpy()
+        if own.any():
+            forecast = load_result(db, load_run(db, site.id, number)).forecast
+            for column, values in band.items():
+                values[own] = interpolated(readings[own], forecast, column)
+            waiting &= ~own
+    return readings.assign(**band)
 
 
 def interpolated(request: pd.DataFrame, curves: pd.DataFrame, column: str) -> Array:

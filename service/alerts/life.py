@@ -81,16 +81,24 @@ class Judged:
             time, value, None if math.isnan(depth) else depth, rank, self.limits[self.period[i]][rank - 1]
         )
 
+    def covers(self, i: int, episode: Episode) -> bool:
+        """Whether a sample saw enough of a casing to say that an alert there is over."""
+        depth, samples = episode.breach.depth, self.samples
+        reached = depth is None or samples["top"].iat[i] <= depth <= samples["bottom"].iat[i]
+        return bool(reached and samples["points"].iat[i] >= episode.points)
 
-def judge(trigger: Trigger, stages: Stages, side: Side, samples: pd.DataFrame) -> Judged:
-    """Hold each sample against the limits of its own time."""
+
+def judge(
+    trigger: Trigger, stages: Stages, side: Side, samples: pd.DataFrame, as_of: float | None = None
+) -> Judged:
+    """Hold each sample against the limits of its own time, or those in force `as_of` another."""
     periods = trigger.periods(stages)
     limits = [tuple(limit for limit in p.limits if limit.side == side) for p in periods]
     starts = [p.start.timestamp() if p.start else -math.inf for p in periods]
     sign = 1 if side == "above" else -1
     time, value = samples["time"].to_numpy(), sign * samples["value"].to_numpy()
     suspect = samples["suspect"].to_numpy(dtype=bool)
-    period = np.searchsorted(starts, time, side="right") - 1
+    period = np.searchsorted(starts, time if as_of is None else np.full(len(time), as_of), side="right") - 1
     rank, calm = np.zeros(len(time), dtype=np.intp), np.ones(len(time), dtype=bool)
     for i, own in enumerate(limits):
         if own:
@@ -172,7 +180,7 @@ def _walk(
                 episode = raised(judged.breach(i, int(rank[i])), int(judged.sound_rank[i]), points[i])
                 episodes.append(episode)
             _breached(episode, judged, i, points[i])
-        elif episode and episode.active and episode.latest <= time[i] <= now and points[i] >= episode.points:
+        elif episode and episode.active and episode.latest <= time[i] <= now and judged.covers(i, episode):
             episode.latest, episode.latest_value = time[i], value[i]
             recover(episode, time[i])
             episode = None if episode.ended else episode
@@ -186,8 +194,8 @@ def _breached(episode: Episode, judged: Judged, i: int, points: int) -> None:
     rank, sound = int(judged.rank[i]), int(judged.sound_rank[i])
     if rank > episode.active or sound > episode.sound:
         breach = judged.breach(i, rank if rank > episode.active else sound)
-        if worsen(episode, breach, sound):
-            episode.points = points
+        worsen(episode, breach, sound)
+    episode.points = max(episode.points, points)
 
 
 def raised(breach: Breach, sound: int, points: int = 1) -> Episode:
@@ -196,13 +204,13 @@ def raised(breach: Breach, sound: int, points: int = 1) -> Episode:
     return episode
 
 
-def worsen(episode: Episode, breach: Breach, sound: int) -> bool:
-    """Note a breach that is higher, or surer, than any since the alert last recovered. Say if it was news."""
+def worsen(episode: Episode, breach: Breach, sound: int) -> None:
+    """Note a breach that is higher, or surer, than any since the alert last recovered."""
     change: Change
     if breach.rank > episode.breach.rank:
         change = "worsened"
     elif episode.recovered is not None and breach.time < episode.recovered:
-        return False
+        return
     else:
         change = (
             "confirmed" if breach.rank <= episode.active else "recurred" if not episode.active else "worsened"
@@ -212,7 +220,6 @@ def worsen(episode: Episode, breach: Breach, sound: int) -> bool:
         episode.breach = breach
     episode.active, episode.sound = max(episode.active, breach.rank), max(episode.sound, sound)
     episode.confirmed, episode.recovered = max(episode.confirmed, sound), None
-    return True
 
 
 def recover(episode: Episode, time: float) -> None:

@@ -36,6 +36,8 @@ class Watch:
 def measure(site: Site, trigger: Trigger, readings: pd.DataFrame) -> dict[Watch, pd.DataFrame]:
     """For each watch, samples with `time` (s), `value`, `depth`, `points` (depths read) and `suspect`.
 
+    Those of one instrument also have `top` and `bottom`, the least and the greatest depth read.
+
     `readings` are in the trigger's quantity, with `suspect`; the kind design needs `design` beside them,
     and band needs `median`, `low` and `high`. Sound samples come from sound readings alone, so a flagged
     reading can add a suspect sample and can never hide or spoil a sound one.
@@ -93,9 +95,11 @@ def _at_instruments(
 
 
 def _worst_depth(rows: pd.DataFrame, side: Side) -> pd.DataFrame:
-    rows = rows[["time", "value", "depth"]][rows["value"].abs() < math.inf]
+    rows, known = rows[["time", "value", "depth"]], rows["value"].abs() < math.inf
     if rows["time"].is_unique:
-        return rows.assign(points=1)
+        return rows.assign(points=1, top=rows["depth"], bottom=rows["depth"])[known]
+    depths = rows.groupby("time")["depth"]
+    rows = rows.assign(top=depths.transform("min"), bottom=depths.transform("max"))[known]
     rows = rows.assign(points=rows.groupby("time")["value"].transform("size"))
     return rows.sort_values(["time", "value"], ascending=[True, side == "below"]).drop_duplicates("time")
 

@@ -87,7 +87,8 @@ def _fitted(
 def _line(site: Site, alert: Alert, change: str | None, language: str) -> str:
     zone, display = site.zone_info, site.display
     parts = [f"{alert.instrument}: {describe(alert, language, display)}."]
-    parts.append(say("since" if alert.kind == "overdue" else "read", language, time=clock(alert.time, zone)))
+    when = "since" if alert.kind in ("overdue", "unchecked") else "read"
+    parts.append(say(when, language, time=clock(alert.time, zone)))
     if alert.latest_time > alert.time and alert.kind not in ("overdue", "unchecked"):
         latest = amount(alert, alert.latest_value, display)
         parts.append(say("latest", language, value=latest, time=clock(alert.latest_time, zone)))

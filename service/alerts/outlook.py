@@ -12,10 +12,10 @@ from models.site import Site
 from models.trigger_checks import watched
 from models.triggers import Trigger
 from service.alerts.ledger import Ledger, Rule
-from service.alerts.life import Breach, advance, judge, raised, worsen
+from service.alerts.life import Breach, advance, judge, raised, recover, worsen
 from service.alerts.measures import Watch
 from service.runs.records import run_in_force
-from service.store.database import Db
+from service.store.database import Db, one
 
 _SOFTER_STILL = 1.25
 """By this factor the ground must look softer than when it was last reported, to be reported again."""
@@ -37,18 +37,40 @@ def check_forecast(db: Db, site: Site, trigger: Trigger) -> None:
     read: datetime = run.summary.last_reading
     ledger, names = Ledger(db, site.id, Rule.of(trigger), read), set(watched(site, trigger))
     stages = site.stages
-    time, now = read.timestamp(), max(ledger.now, read).timestamp()
+    now = max(ledger.now, read).timestamp()
     for crossing in run.summary.crossings:
         name = crossing.instrument
         if (crossing.trigger, crossing.level) == (trigger.of, trigger.limit) and name in names:
             chance = chance_until(crossing, now + (trigger.within or 0))
+            watch = Watch(name, (name,), "above")
+            known = ledger.known(watch)
+            # A rejection brings back an older run, whose warning must undo the rejected one's all-clear.
+            time = max([read.timestamp(), *(past.recovered for past in known if past.recovered)])
             sample = {"time": [time], "value": chance, "depth": math.nan, "points": 1, "suspect": False}
-            watch, judged = (
-                Watch(name, (name,), "above"),
-                judge(trigger, stages, "above", pd.DataFrame(sample)),
-            )
-            for episode in advance(judged, ledger.known(watch), (time, time), now):
+            judged = judge(trigger, stages, "above", pd.DataFrame(sample), as_of=now)
+            for episode in advance(judged, known, (time, time), max(now, time)):
                 ledger.save(watch, episode)
+
+
+def check_renewal(db: Db, site: Site) -> None:
+    """A refit that fails leaves forecast triggers on an old forecast, which the ground may be leaving."""
+    query = "SELECT max(id) AS id FROM runs WHERE site = %s AND verdict <> 'passed' AND NOT experiment"
+    present, failed = run_in_force(db, site.id), one(db.execute(query, [site.id]))["id"] or 0
+    for trigger in site.triggers:
+        if trigger.kind != "forecast" or present is None:
+            continue
+        ledger = Ledger(db, site.id, Rule(trigger.name, "unchecked", about={"failed_run": failed}))
+        watch, now = Watch(trigger.of or "", (), "below"), ledger.now.timestamp()
+        episode = ledger.open_episode(watch)
+        if failed > present.id:
+            breach = Breach(now, 0, None, 1, Limit("amber", "below", 0))
+            episode = episode or raised(breach, 1)
+            if not episode.active:
+                worsen(episode, breach, 1)
+        elif episode and episode.active:
+            recover(episode, now)
+        if episode:
+            ledger.save(watch, episode)
 
 
 def check_softness(db: Db, site_id: str, summary: Summary) -> None:

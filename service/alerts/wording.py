@@ -65,6 +65,12 @@ _PHRASES = {
         "no se pudieron comparar las lecturas con este umbral; "
         "revíselas a mano y consulte la bitácora del servicio",
     ),
+    "not renewed": (
+        "run {run} did not pass its checks, so this warning rests on an older forecast; "
+        "review that run and the latest readings",
+        "el análisis {run} no pasó sus revisiones, así que este aviso se basa en un pronóstico anterior; "
+        "revise ese análisis y las últimas lecturas",
+    ),
     "above": ("above", "por encima"),
     "below": ("below", "por debajo"),
     "depth": (" ({depth} deep)", " (a {depth} de profundidad)"),
@@ -165,6 +171,8 @@ def amount(alert: Alert, value: float, display: Display | None = None, sign: str
 
 def describe(alert: Alert, language: str, display: Display | None = None) -> str:
     """Such as: heave 64.2 mm, above the limit of 60 mm."""
+    if "failed_run" in alert.about:
+        return say("not renewed", language, run=alert.about["failed_run"])
     quantity = Wording(language).term(alert.quantity) if alert.quantity else ""
     value = amount(alert, alert.value, display)
     if alert.depth is not None:

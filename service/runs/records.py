@@ -79,10 +79,11 @@ run_took_effect: Hook[[Db, StoredRun]] = Hook()
 """Called for a run that becomes the forecast in force: by itself, by acceptance, or by a rejection."""
 
 # The forecast in force is that of the newest run that took effect and was not rejected since.
-_IN_FORCE = """
-    SELECT id FROM runs WHERE site = %(site)s AND coalesce(
+_TOOK_EFFECT = """
+    FROM runs WHERE site = %(site)s AND coalesce(
         (SELECT bool_and(decision = 'accepted') FROM run_decisions WHERE run = id), automatic)
-    ORDER BY id DESC LIMIT 1"""
+    ORDER BY id DESC"""
+_IN_FORCE = f"SELECT id {_TOOK_EFFECT} LIMIT 1"
 _STORED = [name for name in RunRecord.model_fields if name not in ("in_force", "awaiting_decision")]
 _RUNS = f"""
     WITH present AS (SELECT coalesce(({_IN_FORCE}), 0) AS run)
@@ -145,6 +146,13 @@ def list_runs(db: Db, site_id: str, limit: int = 100, before: int | None = None)
 
 def run_in_force(db: Db, site_id: str) -> StoredRun | None:
     return next(iter(_select(db, site_id, "AND id = present.run")), None)
+
+
+def forecasts_in_turn(db: Db, site_id: str, limit: int) -> dict[int, datetime]:
+    """The run in force and those that it followed, newest first, each with the time of its last reading."""
+    query = f"SELECT id, (summary->>'last_reading')::timestamptz AS read {_TOOK_EFFECT} LIMIT %(limit)s"
+    rows = db.execute(query, {"site": site_id, "limit": limit})
+    return {row["id"]: row["read"] for row in rows if row["read"]}
 
 
 def load_result(db: Db, run: StoredRun) -> Run:

@@ -65,6 +65,7 @@ def fitted(pit, store):
             attempt = attempts.begin(db, "pit", records.request_run(db, "pit", "tests").id)
             summary = Summary(**about, crossings=crossings, parameters=parameters)
             attempts.finish(db, attempt, Run(summary, forecast.drop(columns="value"), rows, b""))
+        return attempt.run
 
     return fitted
 
@@ -82,11 +83,46 @@ def test_a_forecast_warns_as_the_breach_draws_near_and_only_a_passing_run_withdr
     assert pit.alerts("instrument", "kind", "value") == [("B1", "forecast", 60)]
     assert 'B1: 60 % chance of passing red of "floor heave" within 5 d' in webhook.taken[0]["message"]
     fitted("failed", read=17)
-    assert pit.alerts("state") == [("raised",)]
+    assert ("forecast", "raised") in pit.alerts("kind", "state")
     fitted(read=17, chance=0.7)
-    assert pit.alerts("state") == [("cleared",)]
+    assert set(pit.alerts("state")) == {("cleared",)}
     at_day(25)
-    assert pit.alerts("state", "value") == [("raised", 70), ("cleared", 60)]
+    assert pit.alerts("state", "value") == [("raised", 70), ("cleared", 0), ("cleared", 60)]
+
+
+def test_rejecting_the_run_that_withdrew_a_warning_brings_the_warning_back(pit, fitted, at_day):
+    pit.put(pit.floor_heave + EARLY_WARNING)
+    at_day(20)
+    fitted(chance=1)
+    hopeful = fitted(read=19)
+    assert pit.alerts("state") == [("cleared",)]
+    pit.ask("POST", f"/runs/{hopeful}/reject", json={"reason": "The benchmark was knocked."})
+    at_day(20.1)
+    assert pit.alerts("state", "value") == [("raised", 75), ("cleared", 75)]
+
+
+def test_a_warning_that_starts_with_a_stage_does_not_wait_for_a_run_in_that_stage(pit, fitted, at_day):
+    staged = EARLY_WARNING.replace('above = { amber = "50 %" }', "")
+    pit.put(pit.floor_heave + staged + 'stages = [{ stage = "second", above = { amber = "10 %" } }]')
+    at_day(9)
+    fitted(read=9, chance=1)
+    assert pit.alerts() == []
+    at_day(11)
+    assert pit.alerts("value") == [(30,)]
+
+
+def test_a_failed_refit_is_an_alert_where_a_warning_rests_on_the_forecast(pit, fitted, webhook, flush):
+    pit.put(pit.floor_heave + EARLY_WARNING).notify(webhook.url())
+    fitted("failed")
+    fitted()
+    assert pit.alerts() == []
+    fitted("failed", read=11)
+    last = fitted("no result", read=12)
+    flush()
+    assert pit.alerts("trigger", "kind", "state") == [("early warning", "unchecked", "raised")]
+    assert f"run {last} did not pass its checks" in webhook.taken[0]["message"]
+    fitted(read=13)
+    assert pit.alerts("state") == [("cleared",)]
 
 
 def test_a_reading_well_outside_the_band_in_force_alerts(pit, fitted):
@@ -96,6 +132,24 @@ def test_a_reading_well_outside_the_band_in_force_alerts(pit, fitted):
     pit.heave({15: 35})
     assert pit.alerts() == []
     pit.heave({20: 32})
+    assert pit.alerts("kind", "value") == [("band", pytest.approx(200))]
+
+
+def test_a_refit_after_every_reading_hides_neither_a_run_of_breaches_nor_its_end(pit, fitted):
+    pit.put(OFF_FORECAST + "persistence = 2\nclear_readings = 2")
+    fitted()
+    states = []
+    for day, off in ((11, 7), (12, 7), (13, 1), (14, 0)):
+        pit.heave({day: 2 * day + off})
+        fitted(read=day)
+        states.append(pit.alerts("state"))
+    assert states == [[], [("raised",)], [("raised",)], [("cleared",)]]
+
+
+def test_readings_that_came_before_a_run_took_effect_are_held_against_its_band(pit, fitted):
+    pit.put(OFF_FORECAST)
+    pit.heave({10: 29, 20: 32})
+    fitted()
     assert pit.alerts("kind", "value") == [("band", pytest.approx(200))]
 
 

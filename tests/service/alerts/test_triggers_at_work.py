@@ -55,6 +55,21 @@ def test_a_casing_alerts_on_its_largest_movement_and_a_short_survey_does_not_cle
     assert pit.alerts("value", "depth", "state") == [(31, 10, "raised")]
 
 
+@pytest.mark.parametrize(
+    ("breaches", "calm"),
+    [([(10,)], (5,)), ([(5, 10)], (0, 2, 4)), ([(5,), (5, 10, 15)], (0, 5))],
+    ids=["another sensor", "a blocked casing read more finely", "the breach has spread"],
+)
+def test_only_a_survey_that_sees_where_the_breach_was_clears_it(pit, breaches, calm):
+    pit.put(trigger('instruments = "I*"\nquantity = "displacement_a"\nabove = { amber = "25 mm" }'))
+    for day, depths in enumerate(breaches):
+        pit.post((day, "I1", "displacement_a", z, 26 + z / 10, "mm") for z in depths)
+    pit.post((day, "I1", "displacement_a", z, 15 + day, "mm") for day in range(2, 6) for z in calm)
+    assert pit.alerts("state") == [("raised",)]
+    pit.post((day, "I1", "displacement_a", z, 15 + day, "mm") for day in (6, 7) for z in (0, 5, 10, 15))
+    assert pit.alerts("state") == [("cleared",)]
+
+
 def test_a_rate_is_taken_over_readings_that_came_one_by_one(pit):
     pit.put(
         trigger(
@@ -162,8 +177,8 @@ def test_an_instrument_never_read_is_overdue_and_closing_that_does_not_end_it(pi
 def test_a_noisy_week_on_the_limit_raises_one_alert_and_lost_data_clears_none(pit, at_day, webhook, flush):
     pit.notify(webhook.url())
     values = np.random.default_rng(1).normal(60, 2, 7 * 24)
-    for start in range(0, len(values), 6):
-        pit.heave({hour / 24: values[hour] for hour in range(start, start + 6)})
+    for start in range(0, len(values), 12):
+        pit.heave({hour / 24: values[hour] for hour in range(start, start + 12)})
         flush()
     at_day(200)
     pit.heave({200: 5}, "B2")
@@ -183,6 +198,13 @@ def test_a_flagged_reading_past_a_limit_alerts_to_be_verified(pit, at_day):
 def test_a_spike_in_the_middle_of_a_file_stays_marked_to_be_verified(pit):
     pit.heave({day / 4: 400 if day == 20 else 10 + day / 10 for day in range(40)})
     assert pit.alerts("level", "suspect", "state") == [("red", True, "raised")]
+
+
+def test_a_tightened_limit_finds_the_sound_reading_behind_a_flagged_one(pit):
+    pit.heave({1: 55, 2: -90_000})
+    assert pit.alerts() == []
+    pit.put(pit.floor_heave.replace("60 mm", "50 mm"))
+    assert pit.alerts("value", "suspect") == [(55, False)]
 
 
 def test_a_tightened_limit_is_applied_at_once_and_goes_on_the_record(pit):
