@@ -90,16 +90,19 @@ def depth() -> None:
 
 
 def cross() -> None:
-    for depth_dug in (0, 4):
-        for maker, fitter in (("section", "layered"), ("layered", "section")):
-            scored, verdicts = [], []
-            for seed in range(3):
-                site, readings, later = cross_pit(seed, maker, fitter, depth_dug)
-                run = back_analyse(site, readings, at=list(later["time"].unique()))
-                scored.append(later.merge(run.forecast, on=KEY))
-                verdicts.append(run.summary.verdict)
-            works = f"A pit {depth_dug} m deep and 40 m across" if depth_dug else "A load 40 m across"
-            report(f"{works}, read by {maker}, fitted by {fitter} ({', '.join(verdicts)})", pd.concat(scored))
+    for dug, maker, fitter in (
+        (0, "section", "layered"),
+        (0, "layered", "section"),
+        (4, "section", "layered"),
+    ):
+        scored, verdicts = [], []
+        for seed in range(3):
+            site, readings, later = cross_pit(seed, maker, fitter, dug)
+            run = back_analyse(site, readings, at=list(later["time"].unique()))
+            scored.append(later.merge(run.forecast, on=KEY))
+            verdicts.append(run.summary.verdict)
+        works = f"A pit {dug} m deep and 40 m across" if dug else "A load 40 m across"
+        report(f"{works}, read by {maker}, fitted by {fitter} ({', '.join(verdicts)})", pd.concat(scored))
 
 
 def report(title: str, scored: pd.DataFrame) -> None:

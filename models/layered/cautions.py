@@ -27,6 +27,7 @@ def layered_cautions(site: Site, logged: pd.DataFrame | None) -> list[Statement]
         *_deep_pits(site, cells),
         *_near_sides(site, cells),
         *_left_out(site),
+        *wells_open_from_start(site),
         *misplaced_instruments(site, cells),
         *vertical_strain(site, cells),
     ]
@@ -107,6 +108,24 @@ def _left_out(site: Site) -> Iterator[Statement]:
     if site.supports:
         yield statement(
             "supports_ignored", "Props and slabs are not in the model, and nor is a slab's weight."
+        )
+
+
+def wells_open_from_start(site: Site) -> Iterator[Statement]:
+    first = {name for work in site.works if work.begins == site.start for name in work.wells or ()}
+    joining = [
+        well.name
+        for well in site.wells
+        if well.drilled is None
+        and well.name not in first
+        and sum(layer.is_permeable for layer, _ in thickness_between(site.layers, *well.screen)) > 1
+    ]
+    if joining:
+        yield statement(
+            "well_open_from_start",
+            "The model has {wells} joining the layers that they screen from the first work. Give drilled for "
+            "any that was not there yet.",
+            wells=", ".join(joining),
         )
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from models.cautions import misplaced_instruments, overstress
 from models.earthworks import cells_of
+from models.layered.cautions import wells_open_from_start
 from models.section.grid import extent_of
 from models.section.layout import WHOLE
 from models.section.programme import Programme, programme_of
@@ -28,6 +29,7 @@ def section_cautions(site: Site, logged: pd.DataFrame | None) -> list[Statement]
         *(overstress(site, cells, logged) if checked else ()),
         *_shapes(site, programme),
         *_wells(site, programme),
+        *wells_open_from_start(site),
         *_instruments(site, programme),
         *misplaced_instruments(site, cells),
         *_soil(site),

@@ -11,7 +11,7 @@ import pandas as pd
 from models.arrays import Array
 from models.earthworks import Cell, Change, cells_of
 from models.ground import weight_between
-from models.pumping import WellPlan, plan_of
+from models.pumping import WellPlan, opening_of, plan_of
 from models.schedule import Schedule
 from models.section.layout import Band, Layout, layout_of
 from models.site import Site
@@ -66,6 +66,8 @@ class Programme:
     tenures: tuple[Tenure, ...]
     wells: Array
     """The distance at which each well takes its water."""
+    drilled: Array
+    """When each well first joins its layers, for those that the site gives a date."""
     plans: tuple[WellPlan, ...]
     rates: tuple[Schedule, ...]
     """The plans' discharges, averaged where they change too often."""
@@ -113,6 +115,7 @@ def programme_of(site: Site, logged: pd.DataFrame | None) -> Programme:
         tuple(surcharges),
         tenures,
         distances,
+        np.array([opening_of(site, well) if well.drilled else -math.inf for well in site.wells]),
         plans,
         _rates(plans),
     )
@@ -132,6 +135,7 @@ def _earthworks(site: Site, layout: Layout, cell: Cell) -> Iterator[Lift | Surch
     band = layout.band(cell.shape)
     thickest = (_PIT_LIFT if layout.plane else _SHAFT_LIFT) / site.section.refinement
     level = deepest = 0.0
+    above = Lift(band, 0.0, 0.0, -math.inf, -math.inf)
     for change in cell.changes:
         level += change.depth
         if level < deepest + 1e-6:
@@ -143,8 +147,10 @@ def _earthworks(site: Site, layout: Layout, cell: Cell) -> Iterator[Lift | Surch
             yield Surcharge(band, Change(change.start, reached, fill))
         count = math.ceil((level - deepest) / thickest - 1e-6) if change.end > change.start else 1
         depths, times = np.linspace(deepest, level, count + 1), np.linspace(reached, change.end, count + 1)
-        for span, period in zip(pairwise(depths.tolist()), pairwise(times.tolist()), strict=True):
-            yield Lift(band, *span, *period)
+        for span, (start, end) in zip(pairwise(depths.tolist()), pairwise(times.tolist()), strict=True):
+            # Where two works overlap in time, soil still goes from the top down.
+            above = Lift(band, *span, max(start, above.start), max(end, above.end))
+            yield above
         deepest = level
 
 

@@ -28,6 +28,8 @@ class Stage:
     """The cells of saturated soil."""
     props: Mask
     """Which supports are props that are locked in place."""
+    drilled: Mask
+    """Which wells are there."""
     free: Mask
     drained: Index
     pressures: Array
@@ -115,6 +117,7 @@ class Section:
         for plan, rate in zip(programme.plans, programme.rates, strict=True):
             if plan.switches:
                 abrupt |= {*plan.switches, *(knot for knot in rate.knots if knot >= plan.switches[0])}
+        abrupt |= set(programme.drilled[np.isfinite(programme.drilled)].tolist())
         dates = sorted({*abrupt, *(date for span in spans for date in span)} - {math.inf})
         if not dates:
             return []
@@ -139,12 +142,13 @@ class Section:
                 if hold.start <= time < hold.end:
                     levels[i], pumping = hold.drawdown, pumping or hold.direction > 0
         closed = bool(pumping) and site.section.floor == "pumped"
-        key = b"".join(np.asarray(value).tobytes() for value in (part, props, levels, closed))
+        drilled = programme.drilled <= time
+        key = b"".join(np.asarray(value).tobytes() for value in (part, props, drilled, levels, closed))
         if key not in self._stages:
-            self._stages[key] = self._stage(part, props, levels, closed)
+            self._stages[key] = self._stage(part, props, drilled, levels, closed)
         return self._stages[key]
 
-    def _stage(self, part: Index, props: Mask, levels: Array, closed: bool) -> Stage:
+    def _stage(self, part: Index, props: Mask, drilled: Mask, levels: Array, closed: bool) -> Stage:
         site, e, water = self.site, self.elements, self.site.groundwater
         leaky = [len(site.layers) + i for i, wall in enumerate(site.walls) if wall.k]
         drains = [self.first_support + i for i, support in enumerate(site.supports) if support.drained]
@@ -169,6 +173,7 @@ class Section:
             part,
             wet,
             props,
+            drilled,
             free,
             np.flatnonzero(drained),
             pressures[drained],

@@ -12,6 +12,8 @@ from models.site import Site
 from models.units import WATER_UNIT_WEIGHT
 
 _LEAST_RESISTANCE = 1e-3
+_UNDRILLED = 1e-9
+"""A well that is still to be drilled passes no water to speak of, but has the level of the ground."""
 _SAME_RING = 0.2
 """Wells whose distances differ by less than this share, and whose screens overlap, stand in one row."""
 
@@ -32,7 +34,9 @@ class Screens:
         initial = np.array([site.groundwater.initial_water_depth(depth) for depth in depths])
         self.imbalance = WATER_UNIT_WEIGHT * (static[self.well] - initial)
         """The same difference before the works, where the ground is not hydrostatic."""
-        self.opened = np.array([min(plan.switches, default=math.inf) for plan in section.programme.plans])
+        first_run = [min(plan.switches, default=math.inf) for plan in section.programme.plans]
+        self.opened = np.where(np.isfinite(section.programme.drilled), section.programme.drilled, first_run)
+        """When that difference begins to drive water through each well."""
         self.convergence = np.array([_convergence(section, i) for i in range(len(own))])
 
     def conductance(self, site: Site, stage: Stage, permeability: Array) -> Array:
@@ -41,7 +45,8 @@ class Screens:
         entry = np.array([(well.entry_resistance or 0.0) / well.radius for well in site.wells])
         k = permeability[stage.part[self.cells], 0] * stage.wet[self.cells]
         per_metre = 2 * np.pi * k / (skin[self.well] + k * entry[self.well])
-        return np.asarray(per_metre * self.lengths / WATER_UNIT_WEIGHT)
+        there = np.where(stage.drilled, 1.0, _UNDRILLED)[self.well]
+        return np.asarray(there * per_metre * self.lengths / WATER_UNIT_WEIGHT)
 
 
 def _convergence(section: Section, index: int) -> float:

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from models.engine import cautions
 from models.stresses import boussinesq_share
 from tests.sections import propped_pit
-from tests.sites import instrument, make_site, pit_tables, rectangle, well, work
+from tests.sites import day, instrument, make_site, pit_tables, rectangle, well, work
 
 
 def codes(tables):
@@ -31,6 +31,15 @@ def test_a_casing_within_five_depths_of_the_side():
     assert codes(pit_tables() | {"instruments": casings})["side_not_released"].values == {
         "instruments": "I-19"
     }
+
+
+def test_a_late_well_that_would_join_two_sands_from_the_start():
+    tables = ordinary_pit()
+    tables["layers"][0]["k"] = "1e-5 m/s"
+    tables["wells"].append(well("late", 50, 0, (1.5, 13)))
+    assert codes(tables)["well_open_from_start"].values == {"wells": "late"}
+    tables["wells"][-1]["drilled"] = day(30)
+    assert "well_open_from_start" not in codes(tables)
 
 
 def test_what_only_the_section_engine_uses():

@@ -27,6 +27,8 @@ def misses(days=(1, 3, 5, 6, 10, 21, 30, 90, 400), logged=None, **tables):
     tables = {"layers": lake_clay(), "zones": [circle(20)], "instruments": instruments()} | tables
     layered = make_site(**tables)
     request = request_at(layered, [day(d) for d in days])
+    for one in layered.wells:
+        request = request[(request["instrument"] != one.name) | (request["time"] > (one.drilled or day(0)))]
     exact, found = (predict(site, request, logged) for site in (layered, section_site(**tables)))
     table = request.assign(peak=np.abs(exact), miss=np.abs(found - exact))
     worst = table.groupby(["quantity", table["instrument"].str.startswith("W")])[["peak", "miss"]].max()
@@ -74,10 +76,10 @@ CASES = {
             instrument("pipe", "observation_well", 1.5, 0, screen=[10, 30]),
         ],
     },
-    "a held well through two sands at different levels": {
+    "a held well, drilled late through two sands at different levels": {
         "groundwater": {"water_table": 1, "pore_pressures": [[13, "110 kPa"], [28, "200 kPa"]]},
-        "wells": [well(screen=(12, 31), skin=2.0)],
-        "works": [work("pump", 0, 20, wells="W", level=11), UNLOADING],
+        "wells": [well(screen=(12, 31), skin=2.0, drilled=day(4))],
+        "works": [work("pump", 8, 20, wells="W", level=11), work("load", zone="pit", pressure="-50 kPa")],
         "instruments": AWAY,
     },
     "a ring of held wells": {
