@@ -8,7 +8,7 @@ import pytest
 from models.engine import cautions, predict
 from models.readings import readings_frame, request_at
 from tests.sections import circle, lake_clay, layer, section_site, strip
-from tests.sites import day, instrument, make_site, well, work
+from tests.sites import day, instrument, make_site, rectangle, well, work
 
 UNLOADING = work("load", 0, 5, zone="pit", pressure="-50 kPa")
 
@@ -111,6 +111,27 @@ CASES = {
 def test_both_engines_agree(case):
     found = misses(**CASES[case])
     assert found.max() < 0.03, found
+
+
+@pytest.mark.parametrize("rows", [(0.0,), (-6.0, 6.0)])
+def test_rows_of_wells_along_a_long_pit(rows):
+    """Half-way along, where the leaky lens does not feel the ends of the rows."""
+    wells = [well(f"W {x} {i}", x, 10.0 * i + 5, (8, 9)) for i in range(-10, 10) for x in rows]
+    tables = {
+        "layers": [
+            layer("clay", 8, 3000, 2e-8),
+            layer("lens", 9, 20000, 5e-6),
+            layer("silt", 20, 5000, 2e-8),
+        ],
+        "zones": [rectangle("pit", -8, -100, 8, 100)],
+        "wells": wells,
+        "works": [work("pump", wells=[one["name"] for one in wells], rate="0.5 m3/d")],
+        "instruments": [instrument("P", "piezometer", 16, 0, 8.5), instrument("B", "benchmark", 16, 0)],
+    }
+    layered = make_site(**tables)
+    request = request_at(layered, [day(20)])
+    request = request[request["instrument"].isin(["P", "B", f"W {rows[0]} 0"])]
+    assert predict(section_site(**tables), request) == pytest.approx(predict(layered, request), rel=0.03)
 
 
 def test_a_long_log_of_discharges_is_averaged_and_says_so():
