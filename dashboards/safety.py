@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 
 from backanalysis.results import Summary
-from dashboards.blocks import Block, Bullets, Cell, Charts, Table, number_cell, section
+from dashboards.blocks import Block, Bullets, Cell, Charts, Paragraph, Table, number_cell, section
 from dashboards.charts.contours import fitted_ground
 from dashboards.charts.history import now_marks, time_axis
 from dashboards.charts.limits import ShownLimit, limit_marks
 from dashboards.charts.marks import BLUE, GREY, INK, Axis, Chart, Mark, clock
-from dashboards.sheet import amount_of, factor_cell, label, title_of
+from dashboards.sheet import amount_of, factor_cell, factor_text, label, lacking_table, title_of
 from dashboards.wording import MISSING, Wording
 from models.arrays import Array
 from models.checks.calculation import Calculation
-from models.checks.factors import watches
+from models.checks.factors import Factor, watches
 from models.checks.live import Course, Curve, courses_of
 from models.checks.measured import SOUND
 from models.quantities import Quantity
@@ -26,15 +26,14 @@ _HEADROOM = 2.5
 """A factor is huge as digging begins, so its chart stops at this many times the values that matter."""
 
 
-def course_title(course: Course, w: Wording, several_pits: bool) -> str:
-    factor = course.factor
+def factor_title(factor: Factor, w: Wording, several_pits: bool) -> str:
     by_layer = factor.layer.name if factor.layer and factor.name != "flotation" else ""
     return title_of(factor.name, factor.subject if several_pits else by_layer, w)
 
 
 def safety_blocks(site: Site, courses: list[Course], now: datetime, w: Wording) -> list[Block]:
     several = len({course.factor.pit.zones for course in courses}) > 1
-    titles = [course_title(course, w, several) for course in courses]
+    titles = [factor_title(course.factor, w, several) for course in courses]
     rows = [[Cell(title), *_standing(site, c, w)] for title, c in zip(titles, courses, strict=True)]
     columns = [w("Check"), w("Today"), w("Minimum"), w("Piezometer"), w("Next stage"), w("Lowest to come")]
     notes = list(dict.fromkeys(w.statement(note) for course in courses for note in course.notes))
@@ -51,12 +50,65 @@ def safety_blocks(site: Site, courses: list[Course], now: datetime, w: Wording) 
 
 def safety_report(
     site: Site, summary: Summary | None, readings: pd.DataFrame, now: datetime, w: Wording
-) -> list[Block]:
-    """From readings in any terms. Flagged ones, if it has their `flag`, are left out."""
+) -> tuple[list[str], list[Block]]:
+    """What page one must say, and the section. From readings in any terms; flagged ones are left out."""
     sound = readings[readings["flag"].isin(SOUND)] if "flag" in readings else readings
     drawdowns = in_terms_of(site, sound, Quantity.DRAWDOWN)
-    courses = courses_of(site, fitted_ground(site, summary), drawdowns, now, sound)[0]
-    return safety_blocks(site, courses, now, w)
+    courses, lacking = courses_of(site, fitted_ground(site, summary), drawdowns, now, sound)
+    unchecked = section(w("Factors of safety not calculated"), lacking_table(lacking, w))
+    return shortfalls(site, courses, w), [*safety_blocks(site, courses, now, w), *unchecked]
+
+
+def shortfalls(site: Site, courses: list[Course], w: Wording) -> list[str]:
+    """A sentence for each factor that is under its minimum, today or as forecast; the worst first."""
+    several, told = len({course.factor.pit.zones for course in courses}) > 1, []
+    for course in courses:
+        minimum, (lowest, when) = _minimum(site, course) or 1.0, _lowest(course)
+        today = course.now.factor if course.now and course.now.factor is not None else np.inf
+        values = {"check": factor_title(course.factor, w, several), "minimum": factor_text(minimum)}
+        said = [_short_today(values["check"], today, minimum, w)] if today < minimum else []
+        if when is not None and lowest < (today - 0.01 if said else minimum):
+            values |= {"factor": factor_text(lowest, minimum), "date": w.date(when)}
+            said.append(
+                w("It is forecast to fall to {factor} by {date}.", **values)
+                if said
+                else w(
+                    "{check} is forecast to fall to {factor} by {date}, under its minimum of {minimum}.",
+                    **values,
+                )
+            )
+        if said:
+            said += [w("No piezometer is working there.")] * bool(course.factor.layer and not course.gauge)
+            told.append((min(today, lowest) / minimum, " ".join(said)))
+    return [text for _, text in sorted(told)]
+
+
+def short_now(today: list[tuple[Factor, Calculation]], w: Wording) -> list[str]:
+    several = len({factor.pit.zones for factor, _ in today}) > 1
+    return [
+        _short_today(factor_title(factor, w, several), one.factor, one.minimum or 1.0, w)
+        for factor, one in today
+        if one.factor is not None and one.passed is False
+    ]
+
+
+def _short_today(check: str, factor: float, minimum: float, w: Wording) -> str:
+    values = {"check": check, "factor": factor_text(factor, minimum), "minimum": factor_text(minimum)}
+    return w("{check} is {factor} today, under its minimum of {minimum}.", **values)
+
+
+def safety_verdict(short: list[str], w: Wording) -> list[Block]:
+    text = w("Factors of safety under their minimum, today or as forecast: {count}.", count=len(short))
+    return [Paragraph(text, "red")] if short else []
+
+
+def _lowest(course: Course) -> tuple[float, datetime | None]:
+    """The worst may come between stages or after them all, as when the pumps stop."""
+    times, values = course.forecast.times, np.nan_to_num(course.forecast.values, nan=np.inf, posinf=np.inf)
+    if np.isinf(values).all():
+        return np.inf, None
+    first = int(np.argmax(values <= values.min() + 1e-6))
+    return float(values.min()), datetime.fromtimestamp(times[first], UTC)
 
 
 def _standing(site: Site, course: Course, w: Wording) -> list[Cell]:
@@ -73,12 +125,8 @@ def _standing(site: Site, course: Course, w: Wording) -> list[Cell]:
     cells += [ahead(one.factor, name or w.date(end)) for name, end, one in course.ahead[:1]] or [
         Cell(MISSING)
     ]
-    # The worst may come between stages or after them all, as when the pumps stop.
-    times, values = course.forecast.times, np.nan_to_num(course.forecast.values, nan=np.inf, posinf=np.inf)
-    if len(times) < 2 or np.isinf(values).all():
-        return [*cells, Cell(MISSING)]
-    first = int(np.argmax(values <= values.min() + 1e-6))
-    return [*cells, ahead(float(values.min()), w.date(datetime.fromtimestamp(times[first], UTC)))]
+    lowest, when = _lowest(course)
+    return [*cells, ahead(lowest, w.date(when)) if when else Cell(MISSING)]
 
 
 def _minimum(site: Site, course: Course) -> float | None:
@@ -96,7 +144,7 @@ def _needs(course: Course, w: Wording, several: bool) -> list[str]:
         w(
             "{check}: by the end of {stage} it needs {needed} of drawdown, with the water {level} deep. "
             "The forecast is {forecast}.",
-            check=course_title(course, w, several),
+            check=factor_title(course.factor, w, several),
             stage=f"“{name}”" if name else w.date(end),
             needed=w.amount(round(one.results["needed_drawdown"], 2), "water_level"),
             level=w.amount(round(one.results["needed_level"], 2), "water_level"),

@@ -14,7 +14,7 @@ from dashboards.report.basis import assumptions, to_repeat
 from dashboards.report.cross_check import cross_check
 from dashboards.report.instruments import against_predictions
 from dashboards.report.pdf import to_pdf
-from dashboards.safety import safety_report
+from dashboards.safety import safety_report, safety_verdict
 from dashboards.series import split_by_instrument
 from dashboards.structure import structure_blocks
 from dashboards.wording import Wording
@@ -32,16 +32,19 @@ def run_report(
     moment = summary.last_reading or site.start
     plan = [plan_chart(site, moment, Overlay(), w)] if moment and site.zones else []
     passed = summary if summary.verdict == "passed" else None
+    last = summary.last_reading
+    short, safety = safety_report(site, passed, readings, last, w) if last else ([], [])
     blocks = [
+        *safety_verdict(short, w),
         findings.verdict(summary, w),
         *findings.headline(summary, w),
         Heading(w("Conclusions")),
-        Bullets(findings.conclusions(site, summary, w)),
+        Bullets([*short, *findings.conclusions(site, summary, w)]),
         *findings.cautions(summary, w),
         *findings.parameters(summary, w),
         *findings.checklist(summary, w),
         *findings.outlook(site, summary, w),
-        *(safety_report(site, passed, readings, summary.last_reading, w) if summary.last_reading else ()),
+        *safety,
         *cross_check(site, run, readings, w),
         *section(w("Plan"), Charts(plan, 1)),
         *structure_blocks(fitted_ground(site, summary), [moment] if moment else [], readings, w),

@@ -61,6 +61,10 @@ class Ask:
         paths = [".".join(filter(None, ("checks", table, key))) for key in keys]
         return [self.need(attrgetter(path)(self.site), path) for path in paths]
 
+    def surcharge(self, pit: Pit, time: float) -> float:
+        """That of [checks], or the works' own where it is more."""
+        return float(np.maximum(self.keys("", "surcharge")[0], pit.surcharge(time)))
+
     def stop(self, name: str) -> NoReturn:
         self.lacking.append(name)
         raise _Lacking

@@ -77,6 +77,7 @@ def pumping_settlement(ask: Ask) -> Iterator[Calculation]:
     if spacing <= 3 * radius:
         ask.stop(f"checks.pumping_settlement.spacing (> {3 * radius:.3g} m)")
     finals, degrees, radial = [0.0, 0.0], [0.0, 0.0], 0.0
+    rows = []
     for unit, (upper, lower) in enumerate(((top, split), (split, base))[: 1 + (split < base)]):
         faces, layers = ask.strata(upper, lower)
         middles, stiffness = (faces[1:] + faces[:-1]) / 2, np.array([la.constrained_modulus for la in layers])
@@ -84,7 +85,8 @@ def pumping_settlement(ask: Ask) -> Iterator[Calculation]:
         loss = np.minimum(ask.water(middles), WATER_UNIT_WEIGHT * max(level - top, 0) * share)
         permeabilities = np.array([layer.permeabilities for layer in layers]).T
         ch, cv = (mean(faces, k * stiffness / WATER_UNIT_WEIGHT) for k in permeabilities)
-        finals[unit] = float(np.diff(faces) @ (loss / stiffness))
+        rows.append([middles, loss / WATER_UNIT_WEIGHT, np.diff(faces) * loss / stiffness])
+        finals[unit] = float(rows[-1][2].sum())
         degrees[unit] = float(compression.terzaghi_degree(cv * duration / ((lower - upper) / sides) ** 2))
         if unit == 0:
             rate = compression.barron_rate(spacing / (2 * radius))
@@ -93,7 +95,8 @@ def pumping_settlement(ask: Ask) -> Iterator[Calculation]:
     results = {"final_upper": finals[0], "final_lower": finals[1], "vertical_degree": degrees[0]}
     results |= {"radial_degree": radial, "lower_degree": degrees[1], "settlement": settled}
     inputs = {"level": level, "spacing": spacing, "well_radius": radius, "pumping_time": duration}
-    yield Calculation("pumping_settlement", inputs, results)
+    table = dict(zip(("depth", "drawdown", "final"), np.hstack(rows), strict=True))
+    yield Calculation("pumping_settlement", inputs, results, table=table)
 
 
 def permeability(ask: Ask, test: PermeabilityTest) -> Iterator[Calculation]:

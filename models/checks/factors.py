@@ -28,6 +28,8 @@ class Factor:
     """The one whose water governs it."""
     outside: bool = False
     """It is the water outside the wall that counts."""
+    opened: float | None = None
+    """For uplift: when the digging reaches its layer."""
 
     @property
     def subject(self) -> str:
@@ -54,6 +56,8 @@ class Factor:
         def work(ask: Ask) -> Iterable[Calculation]:
             if self.layer is None:
                 return _BY_DEPTH[self.name](ask, self.pit, time)
+            if time == self.opened:
+                return floor.breaking_in(ask, self.layer, drawdown)
             if self.name in _BY_LAYER:
                 return _BY_LAYER[self.name](ask, self.pit, self.layer, time, drawdown)
             return floor.flotation(ask, self.pit, time, drawdown)
@@ -84,12 +88,13 @@ def factors_of(site: Site) -> list[Factor]:
             and top_of(site.layers, layer) <= pit.deepest[0]
         ]
         walled = pit.wall is not None
-        factors += [Factor("uplift", pit, layer) for layer in confined]
+        factors += [
+            Factor("uplift", pit, layer, opened=pit.reaches(top_of(site.layers, layer))) for layer in confined
+        ]
         factors += [Factor("piping", pit, layer, walled) for layer in opened]
         factors += [
             Factor("quick_condition", pit, layer, walled and layer in opened)
-            for layer in site.layers
-            if layer in (*opened, *confined)
+            for layer in sorted(dict.fromkeys((*opened, *confined)), key=lambda layer: layer.bottom)
         ]
         factors += [Factor("basal_failure", pit), Factor("toe_kick_out", pit)]
         if len(pits) == 1 or site.checks.zone in pit.zones:
@@ -113,7 +118,7 @@ def design_drawdowns(
     """By factor and time: the least that the planned pumping gives under the pit. None outside a wall."""
     wanted = [
         [(*place, _tip(site, factor, factor.layer)) for place in factor.pit.places]
-        if factor.layer and not factor.outside
+        if factor.layer and factor.layer in site.layers and not factor.outside
         else []
         for factor in factors
     ]

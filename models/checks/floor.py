@@ -1,6 +1,8 @@
 """The floor of a pit against water and against shear, at one time and one drawdown."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,7 +11,7 @@ from models.checks.pits import Pit
 from models.classical import stability
 from models.classical.earth_pressure import resultant
 from models.classical.stability import safety
-from models.ground import Layer, top_of
+from models.ground import Layer, layer_index, top_of
 from models.site import Site
 from models.statement import statement
 from models.units import WATER_UNIT_WEIGHT
@@ -20,41 +22,78 @@ _THIN = 1e-6
 
 
 def confined_layers(site: Site) -> list[Layer]:
-    """The permeable layers that lie under tighter ground."""
+    """The permeable layers that lie under tighter ground. A drained base is one, whose head never falls."""
+    layers, water = site.layers, site.groundwater
+    if water.base == "drained" and not layers[-1].is_permeable:
+        base = {"name": "groundwater.base", "bottom": layers[-1].bottom + _THIN, "permeable": True}
+        layers += (layers[-1].model_copy(update=base),)
 
-    def k(layer: Layer) -> float:
-        return layer.permeabilities[1] if layer.bottom > site.groundwater.saturated_from else 0.0
+    def k(layer: Layer, direction: int) -> float:
+        return layer.permeabilities[direction] if layer.bottom > water.saturated_from else 0.0
 
     return [
         layer
-        for above, layer in zip(site.layers, site.layers[1:], strict=False)
-        if layer.is_permeable and k(layer) and (not above.is_permeable or _SEALING * k(above) <= k(layer))
+        for above, layer in pairwise(layers)
+        if layer.is_permeable
+        and k(layer, 0)
+        and (not above.is_permeable or _SEALING * k(above, 1) <= k(layer, 0))
     ]
+
+
+def initial_level(site: Site, layer: Layer) -> float:
+    """The depth of the water that presses on its roof: the highest that the site gives in the layer."""
+    water, roof = site.groundwater, top_of(site.layers, layer)
+    measured = (depth for depth, _ in water.pore_pressures if roof < depth <= layer.bottom)
+    return min(water.initial_water_depth(depth) for depth in (roof, *measured))
 
 
 def _head(site: Site, depth: float, drawdown: float) -> float:
     return max(depth - site.groundwater.initial_water_depth(depth) - drawdown, 0.0)
 
 
+def _head_at_roof(site: Site, layer: Layer, drawdown: float) -> float:
+    return max(top_of(site.layers, layer) - initial_level(site, layer) - drawdown, 0.0)
+
+
 def uplift(ask: Ask, pit: Pit, layer: Layer, time: float, drawdown: float) -> Iterator[Calculation]:
     """Of the lightest sector that still covers the layer. Shear on the plug's sides is not counted."""
-    site, (floors, reliefs) = ask.site, pit.state(time)
-    roof = top_of(site.layers, layer)
+    (floors, reliefs), roof = pit.state(time), top_of(ask.site.layers, layer)
     covered = (floors > 0) & (floors < roof - _THIN)
-    if not covered.any():
-        return
-    worst, faces = int(np.argmax(np.where(covered, reliefs, -np.inf))), ask.strata(0, roof)[0]
+    if covered.any():
+        worst = int(np.argmax(np.where(covered, reliefs, -np.inf)))
+        yield _plug(ask, layer, float(floors[worst]), float(reliefs[worst]), drawdown)
+
+
+def breaking_in(ask: Ask, layer: Layer, drawdown: float) -> Iterator[Calculation]:
+    """Uplift as the last of the plug is dug out."""
+    roof = top_of(ask.site.layers, layer)
+    note = statement(
+        "dug_into_confined",
+        "The digging reaches this layer. Unless its water is first lowered to its roof, the floor bursts "
+        "on the way.",
+    )
+    yield replace(_plug(ask, layer, roof, float(ask.soil_weight(roof)), drawdown), notes=(note,))
+
+
+def _plug(ask: Ask, layer: Layer, floor: float, relief: float, drawdown: float) -> Calculation:
+    site, roof = ask.site, top_of(ask.site.layers, layer)
+    faces = ask.strata(0, roof)[0]
     above, minimum = ask.soil_weight(faces), site.checks.minimum("uplift") or 1
-    water, initial = (WATER_UNIT_WEIGHT * _head(site, roof, fall) for fall in (drawdown, 0))
-    weight = above[-1] - reliefs[worst]
+    water, initial = (WATER_UNIT_WEIGHT * _head_at_roof(site, layer, fall) for fall in (drawdown, 0))
+    weight = max(above[-1] - relief, 0)
     needed = max(initial - weight / minimum, 0) / WATER_UNIT_WEIGHT
     results = {"unpumped": float(safety(weight, initial)), "needed_drawdown": needed}
     if needed:
-        results["needed_level"] = site.groundwater.initial_water_depth(roof) + needed
+        results["needed_level"] = initial_level(site, layer) + needed
     results["deepest_dry"] = float(np.interp(above[-1] - minimum * initial, above, faces))
-    inputs = {"floor": floors[worst], "plug": roof - floors[worst], "plug_weight": weight}
-    inputs |= {"drawdown": drawdown, "water": water}
-    yield Calculation("uplift", inputs, results, float(safety(weight, water)))
+    inputs = {
+        "floor": floor,
+        "plug": roof - floor,
+        "plug_weight": weight,
+        "drawdown": drawdown,
+        "water": water,
+    }
+    return Calculation("uplift", inputs, results, float(safety(weight, water)))
 
 
 def _gradient(check: str, inputs: dict[str, float], unit_weight: float, gradient: float) -> Calculation:
@@ -92,7 +131,7 @@ def quick_condition(ask: Ask, pit: Pit, layer: Layer, time: float, drawdown: flo
     under = [other for other in confined_layers(site) if top_of(site.layers, other) > floor + _THIN]
     if floor > 0 and under[:1] == [layer]:
         path = top_of(site.layers, layer) - floor
-        head = max(_head(site, floor + path, drawdown) - path, 0)
+        head = max(_head_at_roof(site, layer, drawdown) - path, 0)
         inputs = {"floor": floor, "drawdown": drawdown, "head": head, "path": path}
         # What is built on the floor counts with the plug's weight.
         floors, reliefs = pit.state(time)
@@ -109,30 +148,52 @@ def quick_condition(ask: Ask, pit: Pit, layer: Layer, time: float, drawdown: flo
 
 
 def basal_failure(ask: Ask, pit: Pit, time: float) -> Iterator[Calculation]:
-    """Only where there is clay within reach of the failure. The ground's base is rigid."""
-    (floors, reliefs), (width, length) = pit.state(time), pit.sides
-    worst = int(np.argmax(np.where(floors > 0, reliefs, -np.inf)))
-    floor = float(floors[worst])
-    bottom = min(floor + 0.7 * width, ask.site.layers[-1].bottom)
-    below = ask.strata(floor, bottom)[1]
-    if floor <= 0 or all(layer.phi and not layer.cu for layer in below):
-        return
-    (surcharge,), strength = ask.keys("", "surcharge"), ask.mean_strength(max(floor - 2.5 * width, 0), bottom)
+    """Of the worst sector that has clay within reach of the failure."""
+    floors, reliefs = pit.state(time)
+    by_layer = {layer_index(ask.site.layers, floors[i]): i for i in np.argsort(reliefs) if floors[i] > 0}
+    sectors = [_basal_failure(ask, pit, time, float(floors[i]), float(reliefs[i])) for i in by_layer.values()]
+    yield from min(filter(None, sectors), key=lambda found: found[0].factor or 0, default=[])
+
+
+def _failure_depths(ask: Ask, pit: Pit, floor: float) -> list[float]:
+    """0.7·B under the floor or the rigid base, and each face above that which the wall does not pass."""
+    faces, layers = ask.strata(floor, min(floor + 0.7 * pit.sides[0], ask.site.layers[-1].bottom))
+    in_clay = np.logical_or.accumulate([bool(layer.cu or not layer.phi) for layer in layers])
+    free = (faces[1:] >= (pit.wall.depth if pit.wall else 0) - _THIN) | (faces[1:] == faces[-1])
+    return [float(face) for face in faces[1:][in_clay.astype(bool) & free]]
+
+
+def _basal_failure(ask: Ask, pit: Pit, time: float, floor: float, relief: float) -> list[Calculation]:
+    """A narrower failure keeps above a strong layer, which the mean over the whole width would credit."""
+    if not (bottoms := _failure_depths(ask, pit, floor)):
+        return []
+    (width, length), surcharge = pit.sides, ask.surcharge(pit, time)
+    widths = [*((bottom - floor) / 0.7 for bottom in bottoms[:-1]), width]
+    strengths = [ask.mean_strength(max(floor - 2.5 * b, 0), z) for b, z in zip(widths, bottoms, strict=True)]
     ask.done()
-    loads = {"relief": float(reliefs[worst]), "surcharge": surcharge}
-    inputs = {"floor": floor, "width": width, "length": length, "strength": strength} | loads
-    driving, under = sum(loads.values()), ask.mean_strength(floor, bottom)
+    bearings = [stability.basal_bearing_factor(floor, b, length * b / width) for b in widths]
+    worst = int(np.argmin(np.multiply(bearings, strengths)))
+    strength, under = strengths[worst], ask.mean_strength(floor, bottoms[worst])
+    loads, driving = {"relief": relief, "surcharge": surcharge}, relief + surcharge
+    sides = {"width": widths[worst], "length": length * widths[worst] / width}
+    inputs = {"floor": floor} | sides | {"strength": strength} | loads
     stronger = statement(
         "strength_above_floor",
         "The mean strength owes much to the ground above the floor. Under the floor it is {share} % of that.",
         share=f"{100 * under / max(strength, 1):.0f}",
     )
-    bearing = stability.basal_bearing_factor(floor, width, length)
-    factor, notes = float(safety(bearing * strength, driving)), (stronger,) * (under < 0.8 * strength)
-    yield Calculation("basal_failure", inputs, {"bearing_factor": bearing}, factor, notes=notes)
-    if (first := below[0].cu) is not None:
+    narrower = statement(
+        "failure_narrower_than_pit",
+        "The worst failure is narrower than the pit: it keeps above the stronger ground at {depth} m.",
+        depth=f"{bottoms[worst]:g}",
+    )
+    notes = (stronger,) * (under < 0.8 * strength) + (narrower,) * (widths[worst] < width)
+    factor = float(safety(bearings[worst] * strength, driving))
+    found = [Calculation("basal_failure", inputs, {"bearing_factor": bearings[worst]}, factor, notes=notes)]
+    if (first := ask.site.layers[layer_index(ask.site.layers, floor)].cu) is not None:
         factor = float(safety(5.7 * first, driving))
-        yield Calculation("basal_bearing", {"strength": first} | loads, {}, factor)
+        found.append(Calculation("basal_bearing", {"strength": first} | loads, {}, factor))
+    return found
 
 
 def flotation(ask: Ask, pit: Pit, time: float, drawdown: float) -> Iterator[Calculation]:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from operator import itemgetter
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ import pandas as pd
 from models.arrays import Array
 from models.checks.calculation import Calculation
 from models.checks.factors import Factor, design_drawdowns, factors_of
-from models.checks.measured import Gauge, gauges_of, telling_times, water_at
+from models.checks.measured import Gauge, Water, gauges_of, telling_times, water_at
 from models.checks.predicted import at_points
 from models.checks.sheet import stage_ends
 from models.readings import seconds
@@ -18,6 +19,9 @@ from models.statement import Statement, statement
 from models.units import DAY
 
 _EVEN_TIMES, _MOST_TURNS = 50, 100
+_FELT = 0.1
+"""m. A modelled drawdown under this says nothing of what holds the water down."""
+_Stage = tuple[str | None, datetime]
 
 
 @dataclass(frozen=True)
@@ -61,8 +65,9 @@ def courses_of(
         return [], []
     readings = readings[readings["time"] <= now].sort_values("time", kind="stable")
     stages = [(name, end) for name, end in stage_ends(site) if end > now]
-    times = np.union1d(_job_times(site), [end.timestamp() for _, end in stages])
-    later = np.r_[present, times[times > present]]
+    opened = [factor.opened for factor in factors if factor.opened is not None]
+    times = np.union1d(_job_times(site), [*opened, *(end.timestamp() for _, end in stages)])
+    later = np.union1d([present, present + DAY], times[times > present])
     gauges = [gauges_of(site, factor) for factor in factors]
     carried = _carried_on(site, ground, [g for own in gauges for g in own], readings, later, logged)
     designed, modelled = design_drawdowns(site, factors, times), None
@@ -85,7 +90,7 @@ def courses_of(
             continue
         ahead = [
             (name, end, one)
-            for name, end in stages
+            for name, end in _stages_of(factor, stages, present)
             for one in factor.at(site, end.timestamp(), float(np.interp(end.timestamp(), later, drawdown)))[
                 :1
             ]
@@ -93,10 +98,18 @@ def courses_of(
         gauge, read_at = water.gauge[0], None
         if gauge is not None:
             read_at = readings.loc[readings["instrument"] == gauge.instrument.name, "time"].max()
-        notes, curves = _notes(site, factor, own, gauge), (design, measured, forecast)
+        notes, curves = _notes(site, factor, own, water), (design, measured, forecast)
         course = Course(factor, today, gauge, read_at, notes, ahead, *curves, len(read) > 0)
         courses += [course] * bool(today or ahead or course.is_ever_finite)
     return courses, lacking
+
+
+def _stages_of(factor: Factor, stages: list[_Stage], present: float) -> list[_Stage]:
+    """With the moment at which its layer is dug into, where that is still to come."""
+    if factor.opened is None or factor.opened <= present:
+        return stages
+    moment = datetime.fromtimestamp(factor.opened, UTC)
+    return sorted([*stages, *[(None, moment)] * all(end != moment for _, end in stages)], key=itemgetter(1))
 
 
 def _job_times(site: Site) -> Array:
@@ -122,7 +135,12 @@ def _carried_on(
     own = [instruments[name] for name in last["instrument"]]
     points = [(one.x, one.y, sum(one.screen) / 2 if one.screen else one.depth or 0.0) for one in own]
     found = at_points(ground, "piezometer", points, np.r_[seconds(last["time"]), later[1:]], logged)
-    values = found[len(own) :] - np.diag(found[: len(own)]) + last["value"].to_numpy()
+    offsets = {gauge.instrument.name: max(gauge.offset, 0) for gauge in gauges}
+    offset = np.array([offsets[one.name] for one in own])
+    ahead, then, read = found[len(own) :], np.diag(found[: len(own)]), last["value"].to_numpy() + offset
+    # What the model missed of a drawdown goes as the model's own goes, or it would outlast the pumps.
+    left = np.where(then > _FELT, np.clip(ahead / np.maximum(then, _FELT), 0, 1), 1)
+    values = ahead + np.minimum(read, 0) + (np.maximum(read, 0) - then) * left - offset
     # A moment early, so that rounding to the microsecond cannot put one after its own time.
     moments = [datetime.fromtimestamp(time - 1e-4, UTC) for time in later[1:] for _ in own]
     future = pd.DataFrame(
@@ -135,9 +153,18 @@ def _carried_on(
     return pd.concat([readings, future], ignore_index=True) if len(future) else readings
 
 
-def _notes(site: Site, factor: Factor, gauges: list[Gauge], gauge: Gauge | None) -> list[Statement]:
-    if factor.layer is None or (gauge is not None and gauge.within):
+def _notes(site: Site, factor: Factor, gauges: list[Gauge], water: Water) -> list[Statement]:
+    if factor.layer is None:
         return []
+    if (gauge := water.gauge[0]) is not None and gauge.within:
+        silent = statement(
+            "piezometer_fell_silent",
+            'In "{layer}", {names} stopped working. The others count for less by as much as its water last '
+            "stood above theirs.",
+            layer=factor.layer.name,
+            names=", ".join(one.instrument.name for one in water.silent),
+        )
+        return [silent] * bool(water.silent)
     if gauge is not None:
         return [
             statement(

@@ -8,6 +8,7 @@ import shapely
 
 from models.arrays import Array, Mask
 from models.checks.factors import Factor
+from models.checks.floor import confined_layers, initial_level
 from models.flags import Flag
 from models.ground import top_of
 from models.instruments import Instrument
@@ -39,6 +40,8 @@ class Water:
     drawdown: Array
     gauge: list[Gauge | None]
     """The working piezometer with the highest head. Without one, no drawdown is counted."""
+    silent: list[Gauge]
+    """Those where it counts that were once read, and are not working at the first of the times."""
 
     @property
     def measured(self) -> Mask:
@@ -63,29 +66,43 @@ def gauges_of(site: Site, factor: Factor) -> list[Gauge]:
             except ValueError:
                 continue
             initial = site.groundwater.initial_water_depth((upper + lower) / 2)
+            if factor.layer in confined_layers(site):
+                initial = max(initial, initial_level(site, factor.layer))
             gauges.append(Gauge(one, within, zero - initial))
     return gauges
 
 
 def water_at(site: Site, gauges: list[Gauge], readings: pd.DataFrame, times: Array) -> Water:
     """`readings` are drawdowns in order of time. Each holds until the next, or until it is stale."""
-    latest, fresh = np.zeros((len(gauges), len(times))), np.zeros((len(gauges), len(times)), dtype=bool)
-    for i, gauge in enumerate(gauges):
-        own = readings[readings["instrument"] == gauge.instrument.name]
-        if len(own):
-            read = seconds(own["time"])
-            last = np.searchsorted(read, times, side="right") - 1
-            latest[i] = np.where(last >= 0, own["value"].to_numpy()[last] + gauge.offset, 0)
-            fresh[i] = (last >= 0) & (times - read[last] <= site.checks.stale_after)
-    within = fresh & np.array([gauge.within for gauge in gauges], dtype=bool)[:, None]
-    counted = np.where(np.where(within.any(0), within, fresh), latest, np.inf)
+    series = [_series(gauge, readings) for gauge in gauges]
+    latest, read_at = np.zeros((len(gauges), len(times))), np.full((len(gauges), len(times)), -np.inf)
+    for i, (read, values) in enumerate(series):
+        last = np.searchsorted(read, times, side="right")
+        latest[i], read_at[i] = np.r_[0, values][last], np.r_[-np.inf, read][last]
+    inside = np.array([gauge.within for gauge in gauges], dtype=bool)[:, None]
+    fresh = times - read_at <= site.checks.stale_after
+    silent, within, carried = inside & ~fresh & np.isfinite(read_at), fresh & inside, latest.copy()
+    # Losing the worst piezometer must not raise a factor: the others go on less what it then lagged them by.
+    for i in np.flatnonzero(silent.any(1)).tolist():
+        for j in np.flatnonzero(fresh.any(1)):
+            read, values = series[j]
+            together = silent[i] & (read_at[i] >= read[0] - site.checks.stale_after)
+            lag = np.where(together, np.interp(read_at[i], read, values) - latest[i], 0)
+            carried[j] = np.minimum(carried[j], np.maximum(latest[j] - lag, np.minimum(latest[j], latest[i])))
+    counted = np.where(np.where(within.any(0), within, fresh), carried, np.inf)
     # A head that was last seen above its initial level is not forgotten when its piezometer stops.
     drawdown = np.where(fresh.any(0), counted.min(0, initial=np.inf), latest.min(0, initial=0))
     governs = counted.argmin(0) if gauges else np.zeros(len(times), dtype=np.intp)
     return Water(
         drawdown,
         [gauges[i] if some else None for i, some in zip(governs, np.atleast_1d(fresh.any(0)), strict=True)],
+        [gauge for gauge, own in zip(gauges, silent, strict=True) if own[:1].any()],
     )
+
+
+def _series(gauge: Gauge, readings: pd.DataFrame) -> tuple[Array, Array]:
+    own = readings[readings["instrument"] == gauge.instrument.name]
+    return seconds(own["time"]), own["value"].to_numpy(dtype=float) + gauge.offset
 
 
 def telling_times(site: Site, gauges: list[Gauge], readings: pd.DataFrame) -> Array:

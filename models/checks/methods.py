@@ -93,7 +93,7 @@ _SYMBOLS = {
     "breadth:b compensation_depth:Df position:x cover:hc pit_radius:r0 reach:Ri well_radius:rw wetted:lw "
     "spacing:de last_head:h2 diameter:d pipe_diameter:dp deepest_dry:Hc wall_height:H from_toe:d aquifer:b",
     "water_level": "drawdown:s needed_drawdown:sn needed_level:zn level:zw fall:S",
-    "movement": "heave:δ heave_unpumped:δ0 closing:ΔR settlement:δ pumping_term:δλ final_upper:δu "
+    "movement": "heave:δ heave_unpumped:δ0 closing:ΔR settlement:δ pumping_term:δλ final:δ∞ final_upper:δu "
     "final_lower:δl d10:D10 d50:D50 filter_finest:D50f,min filter_coarsest:D50f,max",
     "pressure": "plug_weight:P water:u strength:cu relief:p surcharge:qs redistributed:pr adhesion:s "
     "active:pa strut_pressure:pd at_rest:p0 wall_pressure:pw total:σv effective:σ′v roof_strength:c2 "

@@ -74,6 +74,27 @@ class Pit:
     def floor(self, time: float) -> float:
         return float(self.state(time)[0].max())
 
+    def reaches(self, depth: float) -> float | None:
+        """When a floor first does, to the second below."""
+        for start, duration, added, _, sector in self._changes.T[np.argsort(self._changes[0], kind="stable")]:
+            past = self.state(start + duration)[0][int(sector)] - depth
+            if added > 0 and past > -1e-6:
+                return float(math.floor(start + duration * max(1 - max(past, 0) / added, 0)))
+        return None
+
+    @cached_property
+    def _beside(self) -> list[tuple[Cell, float]]:
+        """Each load within reach of a failure, and the share of that reach along one side that it covers."""
+        width = self.sides[0]
+        band = self.shape.buffer(0.7 * width).difference(self.shape)
+        areas = [(cell, cell.shape.intersection(band).area) for cell, _ in self.loads if not cell.is_dug]
+        return [(cell, min(area / (0.7 * width**2), 1)) for cell, area in areas if area]
+
+    def surcharge(self, time: float) -> float:
+        """The greatest that the works have put beside it."""
+        now = np.array([time + _JUST_AFTER])
+        return max((share * float(cell.pressure_at(now)[0]) for cell, share in self._beside), default=0.0)
+
     def weight(self, time: float = math.inf) -> float:
         """Of the loads that the works have put in it."""
         now = np.array([time + _JUST_AFTER])

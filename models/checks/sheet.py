@@ -1,6 +1,7 @@
 """The calculation sheet: every check that a site's data allow, stage by stage."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -56,9 +57,15 @@ class Sheet:
 
 
 def stage_ends(site: Site) -> list[tuple[str | None, datetime]]:
-    """Of each named stage, and of each dig that belongs to none."""
+    """Of each named stage, and of each dig or removal of supports that no stage ends with."""
     ends: list[tuple[str | None, datetime]] = [(name, end) for name, (_, end) in site.stages.items()]
-    loose = {w.finishes or w.begins for w in site.works if w.name is None and w.kind == "excavate"}
+    loose = {
+        w.finishes or w.begins for w in site.works if w.name is None and w.kind in ("excavate", "remove")
+    }
+    for name, end in ends:
+        own = [(w.kind, w.finishes or w.begins) for w in site.works if w.name == name]
+        # What a stage does after its digging, such as a slab, would hide its worst moment.
+        loose |= set(sorted(time for kind, time in own if kind == "excavate")[-1:]) - {end}
     thinned = sorted(loose, reverse=True)[:: 1 + len(loose) // _MOST_UNNAMED]
     return sorted([*ends, *((None, end) for end in thinned)], key=lambda stage: stage[1])
 
@@ -90,20 +97,44 @@ def sheet_of(site: Site) -> Sheet:
 
 def _stages(site: Site) -> Iterator[Stage]:
     ends, pits = stage_ends(site), pits_of(site)
-    factors = [factor for factor in factors_of(site) if factor.name != "flotation"]
+    factors = factors_of(site)
     times = [end.timestamp() for _, end in ends]
-    drawdowns, heaves = design_drawdowns(site, factors, times), _heaves(site, pits, times)
+    passing = _passing_moments(site, factors)
+    drawdowns = design_drawdowns(site, factors, [*times, *(time for _, time, _ in passing)])
+    within: dict[int, list[Calculation]] = {}
+    for column, (i, time, notes) in enumerate(passing, len(times)):
+        if time not in times or factors[i].name == "flotation":
+            within.setdefault(min(bisect_left(times, time), len(times) - 1), []).extend(
+                replace(one, notes=one.notes + notes)
+                for one in factors[i].at(site, time, drawdowns[i, column])
+            )
     unwatched = [_unwatched(site, factor) for factor in factors]
-    for (name, end), time, falls, own in zip(ends, times, drawdowns.T, heaves, strict=True):
-        found = [
+    for i, ((name, end), time, own) in enumerate(zip(ends, times, _heaves(site, pits, times), strict=True)):
+        found = within.get(i, []) + [
             replace(one, notes=one.notes + notes)
-            for factor, fall, notes in zip(factors, falls, unwatched, strict=True)
+            for factor, fall, notes in zip(factors, drawdowns[:, i], unwatched, strict=True)
+            if factor.name != "flotation"
             for one in factor.at(site, time, fall)
         ]
         for pit in pits:
             work = partial(walls.earth_pressure, pit=pit, time=time)
             found += calculate(site, "earth_pressure", work, pit.name)
         yield Stage(name, end, found + own)
+
+
+def _passing_moments(site: Site, factors: list[Factor]) -> list[tuple[int, float, tuple[Statement, ...]]]:
+    """By the index of a factor: its layer is dug into, or its structure is sealed while still light."""
+    light = statement(
+        "when_sealed", "As it is sealed, before the works' later loads, with the planned pumping."
+    )
+    sealed = site.checks.flotation.sealed
+    return [(i, factor.opened, ()) for i, factor in enumerate(factors) if factor.opened is not None] + [
+        (i, sealed.timestamp(), (light,))
+        for i, factor in enumerate(factors)
+        if sealed
+        and factor.name == "flotation"
+        and factor.pit.weight(sealed.timestamp()) < factor.pit.weight()
+    ]
 
 
 def _unwatched(site: Site, factor: Factor) -> tuple[Statement, ...]:

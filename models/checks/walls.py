@@ -17,9 +17,9 @@ from models.structures import Wall
 from models.units import WATER_UNIT_WEIGHT
 
 
-def _active(ask: Ask, top: float, bottom: float) -> tuple[Array, Array]:
+def _active(ask: Ask, surcharge: float, top: float, bottom: float) -> tuple[Array, Array]:
     """Depths and total active pressures, with a point wherever tension begins. Tension counts as nothing."""
-    (surcharge,), (depths, layers) = ask.keys("", "surcharge"), ask.profile(top, bottom)
+    depths, layers = ask.profile(top, bottom)
     water = ask.water(depths)
     active = pressure.active_pressure(ask.total(depths) - water + surcharge, *ask.strengths(layers)) + water
     cross = np.flatnonzero((active[:-1] * active[1:] < 0) & (np.diff(depths) > 0))
@@ -27,21 +27,22 @@ def _active(ask: Ask, top: float, bottom: float) -> tuple[Array, Array]:
     return np.insert(depths, cross + 1, zeros), np.maximum(np.insert(active, cross + 1, 0), 0)
 
 
-def _mean_active(ask: Ask, top: float, bottom: float) -> float:
-    return pressure.resultant(*_active(ask, top, bottom))[0] / (bottom - top)
+def _mean_active(ask: Ask, surcharge: float, top: float, bottom: float) -> float:
+    return pressure.resultant(*_active(ask, surcharge, top, bottom))[0] / (bottom - top)
 
 
 def earth_pressure(ask: Ask, pit: Pit, time: float) -> Iterator[Calculation]:
     if (floor := pit.floor(time)) <= 0:
         return
-    depths, active = _active(ask, 0, floor)
+    surcharge = ask.surcharge(pit, time)
+    depths, active = _active(ask, surcharge, 0, floor)
     thrust = pressure.resultant(depths, active)[0]
     results = {
         "thrust": thrust,
-        "redistributed": _mean_active(ask, max(floor - pit.sides[0], 0), floor),
+        "redistributed": _mean_active(ask, surcharge, max(floor - pit.sides[0], 0), floor),
         "strut_pressure": pressure.strut_envelope(thrust, floor),
     }
-    inputs = {"floor": floor, "surcharge": ask.keys("", "surcharge")[0]}
+    inputs = {"floor": floor, "surcharge": surcharge}
     table = {"depth": depths, "total": ask.total(depths), "water": ask.water(depths), "active": active}
     yield Calculation("earth_pressure", inputs, results, table=table)
 
@@ -115,18 +116,24 @@ def toe_kick_out(ask: Ask, pit: Pit, time: float) -> Iterator[Calculation]:
     faces, layers = ask.strata(floor, wall.depth)
     strength, weight = ask.strengths(layers)[0], ask.each(layers, "unit_weight")
     # The mean above the floor alone would understate the load on a wall whose toe is deep.
-    even = max(_mean_active(ask, max(floor - pit.sides[0], 0), floor), _mean_active(ask, support, wall.depth))
+    surcharge, spans = (
+        ask.surcharge(pit, time),
+        ((max(floor - pit.sides[0], 0), floor), (support, wall.depth)),
+    )
+    even = max(_mean_active(ask, surcharge, *span) for span in spans)
     (arc, heavy), free = toe_resistance(faces - support, strength, weight), wall.depth - support
     inputs = {"floor": floor, "free_toe": free, "redistributed": even, "wall_moment": moment}
     factor = float(safety(arc + heavy + moment, even * free**2 / 2))
     yield Calculation("toe_kick_out", inputs, {"arc_moment": arc, "weight_moment": heavy}, factor)
     if all(layer.cu for layer in layers):
-        yield _passive_toe(ask, floor, support, wall.depth, moment)
+        yield _passive_toe(ask, surcharge, floor, support, wall.depth, moment)
 
 
-def _passive_toe(ask: Ask, floor: float, support: float, toe: float, moment: float) -> Calculation:
+def _passive_toe(
+    ask: Ask, surcharge: float, floor: float, support: float, toe: float, moment: float
+) -> Calculation:
     """The wall below its lowest support, with water in the pit up to the floor at most."""
-    thrust, about_ground = pressure.resultant(*_active(ask, support, toe))
+    thrust, about_ground = pressure.resultant(*_active(ask, surcharge, support, toe))
     outer, embedment = about_ground - thrust * support, toe - floor
     wet = min(embedment, float(ask.water(np.array([toe]))[0]) / WATER_UNIT_WEIGHT)
     inner = WATER_UNIT_WEIGHT * wet**2 / 2 * (toe - wet / 3 - support)

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import Array
-from models.checks.factors import Factor, watched_factors
+from models.checks.calculation import Calculation
+from models.checks.factors import Factor, factors_of, watched_factors
 from models.checks.measured import SOUND, Gauge, gauges_of, telling_times, water_at
 from models.flags import Flag
 from models.quantities import Quantity
@@ -38,6 +39,34 @@ def load_drawdowns(db: Db, site: Site, gauges: list[Gauge], **window: datetime |
     return readings.assign(sound=readings["flag"].isin(SOUND))
 
 
+def recent_drawdowns(db: Db, site: Site, gauges: list[Gauge], since: datetime, before: int) -> pd.DataFrame:
+    """All that `water_at` needs from then on, with the days round the last reading of a silent piezometer."""
+    stale = timedelta(seconds=site.checks.stale_after)
+    # A reading holds until it is stale, so the one before must be at hand even after many flagged ones.
+    frames = [load_drawdowns(db, site, gauges, start=since - stale, before=before)]
+    heard = frames[0].loc[frames[0]["sound"] & (frames[0]["time"] >= since), "instrument"].unique()
+    if names := {gauge.instrument.name for gauge in gauges if gauge.within} - set(heard):
+        unsound = [flag for flag in Flag if flag.word not in SOUND]
+        last = load_readings(
+            db, site.id, instruments=names, quantity=Quantity.DRAWDOWN, without=unsound, start=since, before=1
+        )
+        for time in last["time"].dt.to_pydatetime():
+            frames.append(load_drawdowns(db, site, gauges, start=time - stale, end=time + stale))
+    return pd.concat(frames).drop_duplicates(["instrument", "time"]).sort_values("time", kind="stable")
+
+
+def factors_today(db: Db, site: Site, now: datetime) -> list[tuple[Factor, Calculation]]:
+    """Those that apply. It needs no engine, so it is quick."""
+    gauges, time = [(factor, gauges_of(site, factor)) for factor in factors_of(site)], now.timestamp()
+    readings = recent_drawdowns(db, site, [gauge for _, own in gauges for gauge in own], now, 1)
+    sound = readings[readings["sound"]]
+    return [
+        (factor, one)
+        for factor, own in gauges
+        for one in factor.at(site, time, water_at(site, own, sound, np.array([time])).drawdown[0])[:1]
+    ]
+
+
 def check_safety(db: Db, site: Site, trigger: Trigger, changed: pd.DataFrame | None = None) -> None:
     """After the readings that have `changed`, or else as the clock stands."""
     now = site_clock(db, site.id)
@@ -50,9 +79,7 @@ def check_safety(db: Db, site: Site, trigger: Trigger, changed: pd.DataFrame | N
                 continue
             since = min(own.min().to_pydatetime(), now)
         memory = timedelta(seconds=max(DAY, trigger.clear_after))
-        # A reading holds until it is stale, so the one before must be at hand even after many flagged ones.
-        start = since - memory - timedelta(seconds=site.checks.stale_after)
-        readings = load_drawdowns(db, site, gauges, start=start, before=trigger.clear_readings + 1)
+        readings = recent_drawdowns(db, site, gauges, since - memory, trigger.clear_readings + 1)
         samples, measured = _samples(site, trigger, factor, gauges, readings, now)
         about = {"factor": factor.name, "unmeasured": factor.layer is not None and not measured}
         ledger = Ledger(db, site.id, replace(Rule.of(trigger), about=about), since)

@@ -57,6 +57,7 @@ def building(data):
     )
     # The site's slab is 13.35 m wide, which makes it 0.13 m² more than the thesis's area.
     got["bearing_seismic.demand"] = shaken.results["load"] / TONNE + 2.8 * (slab.area - 397.7)
+    got["bearing_seismic.excavated_weight"] = shaken.inputs["relief"] / TONNE * 397.7
     got["seismic_edge_pressure.maximum_pressure"] = edge.results["greatest"] / TONNE
     got["seismic_edge_pressure.minimum_pressure"] = edge.results["least"] / TONNE
     for name in ("heave_centre_closed_form", "heave_corner_closed_form"):
@@ -158,7 +159,7 @@ def building(data):
             "investigation*",
             "*_with_drawdown.*",
         ],
-        STEP: ["*.beta", "*.inertias_Ix_Iy", "*_lengthwise", "*.ground_acceleration", "*.excavated_weight"],
+        STEP: ["*.beta", "*.inertias_Ix_Iy", "*_lengthwise", "*.ground_acceleration"],
     }
     expected = {
         f"{e['id']}.{r['name']}": (r[r["trust"]], r["tolerance"])

@@ -81,6 +81,11 @@ def compensated(data):
         matrix = box.settlement_matrix(given[name].influence, given[name].alpha_cm3_kg)
         got[f"{name}.unit_displacement"], got[f"{name}.{term}_term"] = matrix[0], 0.92 * matrix.sum(1)[:5]
         got[f"{name}.{net}"] = 0.92 * matrix.sum(1)[:5] - pumped @ given[name].alpha_cm3_kg
+    net = 0.92 * sums - pumped[:, None]
+    direct = given["heave_pumping"].alpha_cm3_kg @ net
+    got["heave_pumping.heave_direct_strip_1"] = direct[0]
+    got["heave_pumping.heave_direct_strips_2_to_5"] = direct[1:]
+    got["flexible_settlement.settlement_direct"] = given["flexible_settlement"].alpha_cm3_kg @ net
     g = given["recompression_coefficients"]
     rho = recompression_factor(g.recompression_kg_cm2, initial, 2, g.K)
     got["recompression_coefficients.rho_c"] = rho
@@ -99,6 +104,7 @@ def compensated(data):
     settled, name = matrix[0] @ contact - 11.2, "rigid_interaction"
     got[f"{name}.contact_pressure"], got[f"{name}.reaction"] = contact[:5], 480 * contact[:5]
     got[f"{name}.settlement"], got[f"{name}.spring_constant"] = settled, 480 * contact[:5] / settled
+    got[f"{name}.unit_pressure"] = contact[:5] / (matrix[0] @ contact)
     g = given["shear_and_moment"]
 
     def statics(x):
@@ -151,6 +157,8 @@ def compensated(data):
     got["wall_two_struts.safety_factor"] = stability.safety(
         passive * 2.5, 1.21 * 5.79 + 14.532 * 2.421 - 15.75 - 13.33
     )
+    for name in ("wall_one_strut", "wall_two_struts"):
+        got[f"{name}.required_passive"] = passive / got[f"{name}.safety_factor"]
     dug = next(stage for stage in sheet.stages if stage.name == "Second lift")
     got["base_failure.safety_factor_total_stress"] = found(dug, "basal_bearing").factor
     g, name = given["end_to_end"], "end_to_end"
@@ -176,8 +184,8 @@ def compensated(data):
         ],
         OTHER: ["wall_yield.*", "*.nu_c", "*.mean_stress_centre"],
         STEP: [
-            *("*.alpha_e", "*.conductance", "*.net_relief", "*.pumping_term", "*_direct*", "*.folded_matrix"),
-            *("*.trial_pressure", "*.unit_pressure", "*.f", "*.wall_moment", "*.required_passive"),
+            *("*.alpha_e", "*.conductance", "*.net_relief", "*.pumping_term", "*.folded_matrix"),
+            *("*.trial_pressure", "*.f", "*.wall_moment"),
         ],
     }
     expected = {

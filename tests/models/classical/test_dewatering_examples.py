@@ -48,6 +48,12 @@ def dewatering(data):
     got["flow_net_3.design_discharge"] = net(given["flow_net_3"], 1, 10)
     got["flow_net_4.design_discharge"] = 1e6 * net(given["flow_net_4"], 12, 9)
     got["flow_net_4.design_discharge_stated_k"] = 1e6 * net(given["flow_net_4"], 12, 9, 10)
+    got["flow_net_4.discharge_per_channel"] = got["flow_net_4.design_discharge"] / given["flow_net_4"].n_f
+    for name, loss in (("flow_net_1", 10), ("flow_net_2", 5), ("flow_net_4", 12 * 9)):
+        scale = 1e6 if name == "flow_net_4" else 1e4
+        got[f"{name}.shape_factor"] = got[f"{name}.design_discharge"] / (
+            1.5 * scale * loss * given[name].k_cm_s / 100
+        )
     g = given["cumulative_drawdown"]
     slope = -g.fit_slope_m_per_log_cycle
     cone = math.log(10) / (2 * math.pi * slope), 10 ** (g.fit_intercept_m / slope)
@@ -59,9 +65,22 @@ def dewatering(data):
             tables["checks"]["pumping_settlement"] |= {"duration": f"{time} d", "drained_faces": faces}
             del tables["works"][1:]
 
-        return found(sheet_of(changed("dewatering", change)), "pumping_settlement").results
+        return found(sheet_of(changed("dewatering", change)), "pumping_settlement")
 
-    one, two = ([settling(time, faces) for time in days] for faces in (1, 2))
+    first, *others = (settling(time, faces) for faces in (1, 2) for time in days)
+    one, two = np.split(array([each.results for each in (first, *others)]), 2)
+    got["settlement.pore_pressure_drop"] = first.table["drawdown"]
+    got["settlement.final_effective_stress"] = given["settlement"].sigma0_t_m2 + first.table["drawdown"]
+    got["settlement.final_by_layer_1_to_10"], got["settlement.final_layer_11"] = np.split(
+        first.table["final"], [10]
+    )
+    # So early, U = 2·√(T/π) gives back each unit's time factor, and so its mean cv.
+    daily = array([np.pi * one[0][key] ** 2 / 4 / days[0] for key in ("vertical_degree", "lower_degree")])
+    radial = -math.log1p(-one[0]["radial_degree"]) / compression.barron_rate(7 / 0.3) / days[0]
+    got["settlement.upper_time_factors_per_day"] = [daily[0], radial]
+    got["settlement.lower_time_factor_per_day"] = daily[1]
+    got["settlement.mean_cv"] = daily * array([8.6, 16.4]) ** 2
+    got["settlement.mean_cv_cgs"] = got["settlement.mean_cv"] / 8.64
     upper, lower = one[0]["final_upper"], one[0]["final_lower"]
     got |= {
         "settlement.final_upper": upper,
@@ -105,22 +124,7 @@ def dewatering(data):
     left = {
         SLIP: ["*.table_settlement_lower", "*.table_settlement_total", "*.totals_A_B"],
         OTHER: ["flow_net_?.total_head*", "flow_net_?.pore_pressure*", "*_free_strain"],
-        STEP: [
-            *(
-                "*.shape_factor",
-                "*.discharge_per_channel",
-                "*.pore_pressure_drop",
-                "*.final_effective_stress",
-            ),
-            *(
-                "*.final_by_layer*",
-                "*.final_layer_11",
-                "*cv*",
-                "*.spacing_ratio",
-                "*time_factor*",
-                "*.relief_*",
-            ),
-        ],
+        STEP: ["flow_net_3.pore_pressure_drop", "*.sum_cv_d", "*.spacing_ratio", "*.relief_*"],
     }
     expected = {
         f"{name}.{key}": (check[check["trust"]], check["tolerance"])

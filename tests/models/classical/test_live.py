@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from models.checks.live import courses_of
+from models.checks.sheet import sheet_of
 from models.readings import readings_frame
 from tests.sites import day, instrument, make_site, rectangle, work
 
@@ -52,3 +53,8 @@ def test_flotation_begins_with_the_sealing_and_follows_the_water_and_the_loads()
     assert flotation.now.factor == pytest.approx(8000 / (9.81 * 400))
     assert flotation.ahead[0][2].factor == pytest.approx((8000 + 20 * 361) / (9.81 * 400))
     assert on_day(25)["flotation"].now.factor == pytest.approx(8000 / (4 * 9.81 * 400))
+
+
+def test_the_sheet_gives_flotation_before_the_building_as_well_as_after():
+    factors = [one.factor for one in sheet_of(SITE).calculations if one.check == "flotation"]
+    assert factors == pytest.approx(np.array([8000, 8000 + 20 * 361]) / (4 * 9.81 * 400))

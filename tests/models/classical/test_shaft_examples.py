@@ -7,10 +7,11 @@ from models.checks.calculation import Ask
 from models.checks.sheet import sheet_of
 from models.checks.walls import _mean_active
 from models.classical import earth_pressure, flow, seismic, stability
+from models.ground import Groundwater
 from models.stresses import mindlin_settlement, mindlin_stress
 from tests.sites import work
 from tests.theses import TONNE, example, example_sheet, example_tables, found
-from tests.worked_examples import OTHER, SLIP, STEP, arrays, changed, movement, unreproduced
+from tests.worked_examples import OTHER, SLIP, STEP, WATER, arrays, changed, movement, unreproduced
 
 
 def shaft(data):
@@ -25,6 +26,8 @@ def shaft(data):
     got["total_stress"], got["total_stress_as_used"] = Ask(as_listed).total(z) / TONNE, ask.total(z) / TONNE
     got["pore_pressure"] = ask.water(z) / TONNE
     got["effective_stress"] = got["total_stress_as_used"] - got["pore_pressure"]
+    still = Groundwater(water_table=0.63).initial_pore_pressure
+    got["hydrostatic_pressure"] = [still(depth) / WATER for depth in given["hydrostatic_pressure"].z_m]
     g, strata = given["active_pressure"], {s["id"]: s for s in data["site"]["strata"]}
     cohesion, phi = (array([strata[name][key] for name in g.stratum]) for key in ("c_t_m2", "phi_deg"))
     effective, water = (
@@ -42,7 +45,9 @@ def shaft(data):
 
     tabled = Ask(changed("shaft", as_tabled))
     floors = given["redistributed_pressure"].floor_m
-    got["redistributed_pressure"] = [_mean_active(tabled, max(h - 13, 0), h) / TONNE for h in floors]
+    got["redistributed_pressure"] = [
+        _mean_active(tabled, 3 * TONNE, max(h - 13, 0), h) / TONNE for h in floors
+    ]
     z = given["at_rest_pressure"].z_m
     got["at_rest_pressure"] = earth_pressure.at_rest_pressure(
         ask.total(z) / TONNE + 3, np.maximum(z - 0.63, 0), 0.5
@@ -98,6 +103,17 @@ def shaft(data):
     got["nishida_net_stress"] = 13.96 * mindlin_stress(7.5, array([0, 5.6]), 35, 0.45)
     zones, dig = example_tables("shaft")["zones"], work("excavate", zone="shaft", to_depth=35)
     got["excavation_heave"] = 100 * movement([(40, 1 / (500 * TONNE))], zones=zones, works=[dig])
+
+    def lined(tables):
+        for layer in tables["layers"]:
+            layer["unit_weight"] = "1.41 t/m3"
+        weight = f"{(5219.25 + 7.8 * np.pi * 6.5**2) / (np.pi * 7.5**2)} t/m2"
+        tables["works"].append(work("load", zone="shaft", pressure=weight))
+
+    whole = found(sheet_of(changed("shaft", lined)), "compensation")
+    got["net_unloading"] = (
+        array([whole.inputs["relief"], whole.inputs["gross"], -whole.results["net"]]) / TONNE
+    )
     got["recompression"] = 100 * 35.39 * mindlin_settlement(7.5, 0, 35, 0.45) * 2.9 / 500
     g, weights = given["vs_means"], array(data["site"]["seismic_profile"]["gamma_t_m3"])
     for name, values in (("vs_means", g.vs_m_s), ("density_means", weights / 9.81)):
@@ -110,7 +126,7 @@ def shaft(data):
     left = {
         SLIP: ["trench_concrete*_as_used"],
         OTHER: ["cone_strength", "return_period", "vs_layers", "concrete_modulus", "plate_stiffness", "k0"],
-        STEP: ["*_pressure", "shaft_weight", "net_*", "rock_acceleration"],
+        STEP: ["piezometer_pressure", "shaft_weight", "net_movement", "rock_acceleration"],
     }
     expected = {e["id"]: (e["recomputed"], e["tolerance"]) for e in data["example"] if e["trust"] != "none"}
     return got, expected, left

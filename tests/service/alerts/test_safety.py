@@ -145,3 +145,23 @@ def test_basal_failure_follows_the_depth_dug(dug, at_day):
 def test_a_trigger_that_could_never_be_checked_is_refused(trigger, message):
     with pytest.raises(InputError, match=message):
         parse_site(SITE + trigger)
+
+
+def test_an_alert_outlives_the_piezometer_that_raised_it(dug):
+    pit = dug()
+    pit.read(5, P1=3, P2=1)
+    for day in (9, 13, 14, 15, 16, 17):
+        pit.read(day, P1=3 + day / 1000)
+    ((state, value),) = pit.alerts("open", "latest_value")
+    assert state and value == uplift(4, 1.017) == pit.ask("GET", "/safety")["factors"][0]["now"]["factor"]
+
+
+def test_the_status_page_tells_of_a_factor_that_no_trigger_watches(dug, client):
+    pit = dug('factor = "basal_failure"\nbelow = { red = 1.1 }')
+    pit.read(5, P1=3)
+    assert "under its minimum" not in client.get("/sites/pit").text
+    pit.read(6, P1=0)
+    assert (
+        "Uplift of the floor · sand is 1.22 today, under its minimum of 1.30."
+        in client.get("/sites/pit").text
+    )
