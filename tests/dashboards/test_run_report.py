@@ -23,7 +23,7 @@ def test_page_one_has_the_conclusions_and_the_rest_follows(site, readings_of, ru
     first, *rest = pages(run_report(site, readings_of(site), run_of(site)))
     assert "passed its checklist" in first and "The clay is softer than designed." in first
     assert "BF-1 is likely to pass amber (floor heave, 70 mm) about 11 May 2026; chance 97 %." in first
-    assert "Factors of safety under their minimum" in first and "Uplift of the floor · sand is " in first
+    assert "under their minimum" not in first
     whole = " ".join([first, *rest])
     assert "clay.E kPa 2500 1540 1410 1690 0.62" in whole
     assert "cannot tell clay.k apart from sand.k" in whole
@@ -31,6 +31,13 @@ def test_page_one_has_the_conclusions_and_the_rest_follows(site, readings_of, ru
     assert "BF-1 heave mm 7 Apr 2026 36.0 21.6 90.0 81.0 99.0" in whole
     assert "--until 2026-04-07T00:00:00-06:00" in whole
     assert "Synthetic" not in whole
+
+
+def test_a_factor_under_its_minimum_is_on_page_one(site, run_of):
+    """With no piezometer read, 8 m of clay at 12 kN/m³ lie on 9 m of water."""
+    first = pages(run_report(site, readings_frame(), run_of(site)))[0]
+    assert "Factors of safety under their minimum" in first and "No piezometer is working there." in first
+    assert "Uplift of the floor · sand is 1.09 today, under its minimum of 1.30. It is forecast" in first
 
 
 def test_it_is_in_the_readers_language_and_the_sites_units(site_text, readings_of, run_of):

@@ -82,9 +82,6 @@ def compensated(data):
         got[f"{name}.unit_displacement"], got[f"{name}.{term}_term"] = matrix[0], 0.92 * matrix.sum(1)[:5]
         got[f"{name}.{net}"] = 0.92 * matrix.sum(1)[:5] - pumped @ given[name].alpha_cm3_kg
     net = 0.92 * sums - pumped[:, None]
-    direct = given["heave_pumping"].alpha_cm3_kg @ net
-    got["heave_pumping.heave_direct_strip_1"] = direct[0]
-    got["heave_pumping.heave_direct_strips_2_to_5"] = direct[1:]
     got["flexible_settlement.settlement_direct"] = given["flexible_settlement"].alpha_cm3_kg @ net
     g = given["recompression_coefficients"]
     rho = recompression_factor(g.recompression_kg_cm2, initial, 2, g.K)
@@ -184,7 +181,14 @@ def compensated(data):
         ],
         OTHER: ["wall_yield.*", "*.nu_c", "*.mean_stress_centre"],
         STEP: [
-            *("*.alpha_e", "*.conductance", "*.net_relief", "*.pumping_term", "*.folded_matrix"),
+            *(
+                "*.alpha_e",
+                "*.conductance",
+                "*.net_relief",
+                "*.pumping_term",
+                "*.heave_direct*",
+                "*.folded_matrix",
+            ),
             *("*.trial_pressure", "*.f", "*.wall_moment"),
         ],
     }

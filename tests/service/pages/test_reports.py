@@ -60,4 +60,5 @@ def test_a_report_of_a_past_period_knows_nothing_later(loaded, pit, store):
     pages = PdfReader(BytesIO(loaded.get(f"{API}/reports/{number}/report.pdf").content)).pages
     text = " ".join(" ".join(page.extract_text().split()) for page in pages)
     assert "No alert was open in the period." in text and "161" not in text
+    assert "Factors of safety under their minimum" in " ".join(pages[0].extract_text().split())
     assert loaded.post(f"{API}/reports", json={"last_day": "2199-01-01"}).status_code == 422
