@@ -41,7 +41,7 @@ def step_ends(
     since, elapsed = first, 0.0
     for start, end in zip(events, [*events[1:], last], strict=False):
         ends.append(start)
-        opening.append(start in sudden)
+        opening.append(start in sudden or start == first)
         if not any(hold.start <= start < hold.end for hold in holds):
             continue
         if opening[-1]:

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import special
 
 from models.readings import readings_frame
-from tests.sites import DAY, day, instrument, make_site, series, well, work
+from tests.sites import DAY, day, instrument, make_site, pit_tables, series, well, work
 
 SAND = {"Ss": "1e-4 1/m", "k": "1e-4 m/s"}
 
@@ -171,3 +171,11 @@ def test_a_held_well_follows_its_neighbours_logged_stoppages():
     for name, quantity in (("P", "drawdown"), ("W", "discharge")):
         expected = series(confined(wells, [held, *works]), name, quantity, days)
         assert_allclose(series(by_log, name, quantity, days, logged=log), expected, rtol=1e-3)
+
+
+def test_before_it_is_drilled_a_well_changes_nothing_under_a_growing_load():
+    tables = pit_tables()
+    tables |= {"works": tables["works"][1:], "wells": []}
+    late = tables | {"wells": [well("late", 11, 12, (6, 13), drilled=day(30))]}
+    with_it, without = (series(make_site(**t), "PZ-2", "drawdown", [9, 13, 29]) for t in (late, tables))
+    assert_allclose(with_it, without, rtol=2e-3)
