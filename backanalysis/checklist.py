@@ -17,6 +17,8 @@ from models.statement import Statement, statement
 CONVERGED = 1.0
 _MISFIT_SHARE = 0.25
 """An instrument is explained while the model misses it by less than this share of its size, beyond noise."""
+_LATEST = 3
+"""That must hold for its latest readings too, which a long good record would otherwise outweigh."""
 _HELD_BACK = 0.25
 _Z99 = 2.5758
 """Errors in a series go together, so a right 90 % band often misses a whole one. The check takes 99 %."""
@@ -39,6 +41,9 @@ def series_fits(fit: Fit, design: Array, plain: bool) -> list[SeriesFit]:
         )
         noise = math.hypot(noise, series.scatter)
         error = _rms(block.residual[kept])
+        latest = block[kept & (block.points.time >= np.unique(block.points.time[kept])[-_LATEST:][0])]
+        explained = error <= 3 * noise + _MISFIT_SHARE * size
+        explained &= _rms(latest.residual) <= 3 * noise + _MISFIT_SHARE * max(size, _rms(latest.points.model))
         fits.append(
             SeriesFit(
                 instrument=series.instrument,
@@ -48,8 +53,7 @@ def series_fits(fit: Fit, design: Array, plain: bool) -> list[SeriesFit]:
                 blunders=int((~kept).sum()),
                 rmse=error / quantity.unit_size,
                 design_rmse=_rms(np.nan_to_num(values - design[series.rows][kept])) / quantity.unit_size,
-                explained=error <= 3 * noise + _MISFIT_SHARE * size
-                and series.instrument not in fit.departing,
+                explained=explained and series.instrument not in fit.departing,
             )
         )
     return fits

@@ -9,6 +9,7 @@ from backanalysis.posterior import Posterior
 from backanalysis.results import Estimate, ParameterEstimate
 from backanalysis.search import Z90, reach
 from backanalysis.unknowns import SEARCH_WIDTH, scaled
+from models.arrays import Array
 from models.ground import PERMEABILITY_KEYS, STIFFNESS_KEYS, Layer
 from models.parameters import Parameter, parameters_of
 from models.schema import given
@@ -37,7 +38,7 @@ _DERIVED: dict[str, tuple[str, float, Callable[[Layer], float]]] = {
 
 def parameter_estimates(site: Site, posterior: Posterior, plain: bool) -> dict[str, ParameterEstimate]:
     known, moves = parameters_of(site), posterior.moves
-    down, up = reach(moves)
+    down, up = reach(_reported_moves(posterior))
     axes = moves[1] - moves[0]
     correlation = axes.T @ axes / np.outer(*[np.linalg.norm(axes, axis=0)] * 2)
     # In a pumping test alone, storage is a guess and not a design.
@@ -66,6 +67,12 @@ def parameter_estimates(site: Site, posterior: Posterior, plain: bool) -> dict[s
     return found
 
 
+def _reported_moves(posterior: Posterior) -> Array:
+    """With the shared error, which bears on the parameters' truth but cancels in a forecast."""
+    shared = Z90 * posterior.shared_error * np.eye(len(posterior.logs))
+    return np.concatenate([posterior.moves, [-shared, shared]], axis=1)
+
+
 def estimate(parameter: Parameter, log: float, low: float, high: float) -> Estimate:
     design = parameter.value / parameter.unit_size
     value, lowest, highest = (design * math.exp(x) for x in (log, low, high))
@@ -82,7 +89,7 @@ def _is_softer(key: str, log: float, down: float, up: float) -> bool:
 
 def derived_estimates(site: Site, posterior: Posterior) -> dict[str, Estimate]:
     """Each fitted layer's other moduli and its cv, with the parameters' correlation carried through."""
-    moves = [np.zeros(len(posterior.logs)), *posterior.moves.reshape(-1, len(posterior.logs))]
+    moves = [np.zeros(len(posterior.logs)), *_reported_moves(posterior).reshape(-1, len(posterior.logs))]
     sites = [scaled(site, posterior.unknowns, posterior.logs + move) for move in moves]
     found = {}
     for i, layer in enumerate(site.layers):

@@ -41,6 +41,15 @@ class Posterior:
     def last_reading(self) -> float:
         return float(seconds(self.observations.frame["time"]).max())
 
+    @property
+    def shared_error(self) -> float:
+        """Of the logarithm of any parameter: how far the value that best serves the model is from the truth.
+
+        Part of the model's error is common to all instruments, so no number of them averages it out, and the
+        readings cannot show it. It is taken to be as large as the ground's variation among instruments.
+        """
+        return float(np.median([scales.get("local", 0.0) for scales in self.series_scales]))
+
     def to_bytes(self) -> bytes:
         stored = {
             "format": 1,

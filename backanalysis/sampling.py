@@ -39,7 +39,7 @@ def sampled_estimates(site: Site, fit: Fit) -> tuple[dict[str, Estimate], int]:
         centre = weights @ draws
         trust = effective / (effective + 3 * count)
         shape = trust * ((draws - centre).T * weights @ (draws - centre)) + (1 - trust) * shape
-    logs = posterior.logs + draws @ axes
+    logs = posterior.logs + draws @ axes + random.normal(0, posterior.shared_error, draws.shape)
     quantiles = np.quantile(logs, [0.5, 0.05, 0.95], axis=0, weights=weights, method="inverted_cdf")
     known = parameters_of(site)
     pairs = zip(posterior.unknowns, quantiles.T, strict=True)

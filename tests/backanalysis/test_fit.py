@@ -159,7 +159,10 @@ def test_too_little_gives_a_statement_and_no_number(pit, choose, code):
 def test_no_convergence_gives_no_number(pit, monkeypatch):
     monkeypatch.setattr("backanalysis.search._MOST_EVALUATIONS", 1)
     run = pit.refit()
-    assert (run.summary.verdict, list(codes(run))) == ("no result", ["not_converged"])
+    assert (run.summary.verdict, [said.code for said in run.summary.statements]) == (
+        "no result",
+        ["not_converged"],
+    )
 
 
 def test_progress_is_told_and_can_cancel(pit):

@@ -142,3 +142,13 @@ def test_a_new_rate_for_a_logged_well_is_refused_rather_than_ignored(dewatered):
         what_if(
             lenses(), lenses(works=[work("pump", wells=["W"], rate="4 m3/d", logged=True)]), dewatered.state
         )
+
+
+def test_an_instrument_that_steps_away_late_in_a_long_record_is_named():
+    site = fill(instruments=[instrument(name, "benchmark", x) for x, name in enumerate("ABCD")])
+    readings = read(site, range(1, 41))
+    late = (readings["instrument"] == "A") & (readings["time"] > day(20))
+    readings.loc[late, "value"] *= 1 + 0.45 * np.linspace(0, 1, late.sum()) ** 4
+    assert [one.instrument for one in back_analyse(site, readings).summary.series if not one.explained] == [
+        "A"
+    ]
