@@ -1,5 +1,6 @@
 """Digging, backfill and loads, as pressures on areas of the ground surface."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -60,7 +61,7 @@ def cells_of(site: Site) -> list[Cell]:
     works = sorted(enumerate(site.works), key=lambda pair: (pair[1].begins, pair[1].to_depth or 0))
     dug = {w.zone: shapes[w.zone] for _, w in works if w.zone and w.kind != "load"}
     changes: dict[tuple[str, ...], list[Change]] = {}
-    pieces = _cut_apart(dug)
+    pieces = cut_apart(dug)
     effective = set()
     for zones in pieces:
         floor: list[tuple[float, float]] = []
@@ -121,8 +122,8 @@ def _move_floor(site: Site, work: Work, floor: list[tuple[float, float]]) -> Cha
     return Change(*_period(work), removed - now_removed, target - depth)
 
 
-def _cut_apart(
-    shapes: dict[str, shapely.Polygon],
+def cut_apart(
+    shapes: Mapping[str, shapely.Polygon | shapely.MultiPolygon],
 ) -> dict[tuple[str, ...], shapely.Polygon | shapely.MultiPolygon]:
     """Pieces that do not overlap, by the names of the zones that cover each."""
     pieces: dict[tuple[str, ...], shapely.Polygon | shapely.MultiPolygon] = {}

@@ -13,7 +13,8 @@ from models.earthworks import Cell, Change, cells_of
 from models.ground import weight_between
 from models.pumping import WellPlan, opening_of, plan_of
 from models.schedule import Schedule
-from models.section.layout import Band, Layout, layout_of
+from models.section.layout import WHOLE, Band, Layout, layout_of
+from models.section.side_loads import heaviest_side
 from models.site import Site
 from models.structures import Support
 
@@ -88,7 +89,10 @@ def programme_of(site: Site, logged: pd.DataFrame | None) -> Programme:
     shapes = {zone.name: zone.shape for zone in site.zones}
     faces = {wall.name: layout.band(shapes[wall.zone]).outer for wall in site.walls}
     tenures = tuple(_tenure(site, support, faces[support.wall]) for support in site.supports)
-    steps = [step for cell in cells_of(site) for step in _earthworks(site, layout, cell)]
+    cells = cells_of(site)
+    aside = [cell for cell in cells if not cell.is_dug and layout.band(cell.shape).cover < WHOLE]
+    steps = [step for cell in cells if cell not in aside for step in _earthworks(site, layout, cell)]
+    steps += [Surcharge(band, change) for band, change in heaviest_side(layout, aside)]
     jacked = {tenure.begun for tenure in tenures if tenure.fixed == tenure.begun + _JACKING}
     lifts = [
         replace(step, start=step.start + _JACKING, end=max(step.end, step.start + _JACKING))
