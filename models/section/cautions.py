@@ -28,6 +28,7 @@ def section_cautions(site: Site, logged: pd.DataFrame | None) -> list[Statement]
         *verdicts(list(snapshots(site, stage_times(site), logged))),
         *(overstress(site, cells, logged) if checked else ()),
         *_shapes(site, programme),
+        *_structures(site, programme),
         *_wells(site, programme),
         *wells_open_from_start(site),
         *_instruments(site, programme),
@@ -73,6 +74,24 @@ def _shapes(site: Site, programme: Programme) -> Iterator[Statement]:
             )
 
 
+def _structures(site: Site, programme: Programme) -> Iterator[Statement]:
+    tenures = zip(site.supports, programme.tenures, strict=True)
+    if idle := [support.name for support, tenure in tenures if tenure.begun == np.inf]:
+        yield statement(
+            "support_not_installed",
+            'No work installs {supports}, so the wall stands without them. Add a work of kind "install".',
+            supports=", ".join(idle),
+        )
+    for wall, face in zip(site.walls, programme.faces, strict=True):
+        if programme.floor_at(face - 0.01) > wall.depth:
+            yield statement(
+                "dug_below_toe",
+                'The pit goes below the toe of "{name}". The model hangs the wall from the soil behind it, '
+                "and leaves the side below it bare. Check both depths.",
+                name=wall.name,
+            )
+
+
 def _wells(site: Site, programme: Programme) -> Iterator[Statement]:
     spread = [
         well.name
@@ -99,12 +118,16 @@ def _instruments(site: Site, programme: Programme) -> Iterator[Statement]:
     layout, places = programme.layout, np.reshape([(i.x, i.y) for i in site.instruments], (-1, 2))
     names = np.array([instrument.name for instrument in site.instruments])
     to_end = layout.length / 2 - np.abs((places - layout.centre) @ layout.along)
-    if layout.plane and (near := to_end < min(layout.width, layout.length / 4)).any():
+    near = names[to_end < min(layout.width, layout.length / 4)].tolist()
+    near += [
+        w.name for w in site.wells if abs(((w.x, w.y) - layout.centre) @ layout.along) > layout.length / 2
+    ]
+    if layout.plane and near:
         yield statement(
             "near_the_end",
             "A section across the pit does not hold near or beyond its ends, where these stand: "
             "{instruments}.",
-            instruments=", ".join(names[near]),
+            instruments=", ".join(dict.fromkeys(near)),
         )
     if (far := layout.place(places)[0] > extent_of(site, programme)).any():
         yield statement(

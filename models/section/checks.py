@@ -38,8 +38,10 @@ def _supports(site: Site) -> None:
             if work.kind == "remove" and not done.get(("install", name), np.inf) < work.begins.timestamp():
                 raise Mistake(("works", i, "start"), f'"{name}" is not in place by then. Check the dates.')
             support = supports[name]
-            inside = [cell for cell in cells if walls[support.wall].zone in cell.zones]
-            floor = max((cell.depth_at(np.array([finished]))[0] for cell in inside), default=0.0)
+            inside = [cell for cell in cells if cell.is_dug and walls[support.wall].zone in cell.zones]
+            floors = [cell.depth_at(np.array([finished]))[0] for cell in inside] or [0.0]
+            # A prop can cross a berm in a trench, but a slab spans the whole pit.
+            floor = min(floors) if support.kind == "slab" else max(floors)
             if work.kind == "install" and floor < support.underside - 1e-3:
                 raise Mistake(
                     ("works", i, "start"),

@@ -50,6 +50,18 @@ SECTOR = rectangle("west", -4, -4, 0, 4)
             "needs the pit 5 m deep",
         ),
         ({"supports": [prop("P", 2)], "works": [dig(4), work("remove", 1, supports="P")]}, "not in place"),
+        (
+            {
+                "zones": [circle(6), circle(3, "core")],
+                "supports": [slab(3)],
+                "works": [
+                    dig(1),
+                    work("excavate", 1, zone="core", to_depth=4),
+                    work("install", 2, supports="slab"),
+                ],
+            },
+            "needs the pit 4 m deep, and by then it is 1 m",
+        ),
         ({"supports": [prop("P", 16)]}, "below the toe"),
         (
             {"supports": [slab(3)], "instruments": [instrument("C", "load_cell", support="slab")]},
@@ -79,6 +91,12 @@ def soil(**changes):
     ("change", "told"),
     [
         ({}, ""),
+        (
+            {"zones": [rectangle("pit", 0, 0, 300, 10)], "wells": [well(x=320.0, screen=(10, 14))]},
+            "wells_spread near_the_end layer_pumped_dry",
+        ),
+        ({"supports": [prop("P", 1)]}, "support_not_installed"),
+        ({"walls": [wall(3)], "groundwater": {"water_table": 10}}, "dug_below_toe"),
         (soil(cu="5 kPa"), "strength_exceeded"),
         (soil(cu=None, K0=None, creep=0.1), "strength_unchecked k0_assumed creep_ignored"),
         ({"walls": [wall(15, moment_capacity="0.1 kNm/m")]}, "moment_exceeded"),
