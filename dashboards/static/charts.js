@@ -117,7 +117,8 @@ class Figure {
       await this.plots[i].show(chart, this.moved && !this.timed);
     }
     this.element.dataset.drawn = "";
-    await new Promise((resume) => setTimeout(resume));
+    // A timer alone would let the next chart start before the browser has shown this one.
+    await new Promise((resume) => requestAnimationFrame(() => setTimeout(resume, 30)));
   }
 
   newPlot(chart, main) {
