@@ -25,9 +25,8 @@ from service.web.requests import AppStore
 _LANGUAGE_COOKIE = "plomada_language"
 _HEADERS = {
     # Nothing may be loaded from, or sent to, another host, and no inline script runs. BokehJS writes its own
-    # styles. The pages evaluate no text as code, but the tools that automate a browser do.
-    "Content-Security-Policy": "default-src 'self'; script-src 'self' 'unsafe-eval'; "
-    "style-src 'self' 'unsafe-inline'; img-src 'self' data:; "
+    # styles.
+    "Content-Security-Policy": "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; "
     "base-uri 'none'; form-action 'self'; frame-ancestors 'none'",
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
