@@ -33,7 +33,7 @@ def draw(chart: Chart, w: Wording, width: float, *, png: bool = False) -> bytes:
         mpl.rcdefaults()
         mpl.rcParams.update({"svg.fonttype": "none", "text.parse_math": False, "font.size": 6.5})
         left, bottom, right, top = _MARGINS
-        top += 0.4 * png
+        top += 0.5 * png
         height = width * chart.aspect
         figure = Figure(figsize=(width, height))
         frame = width - left - right, height - bottom - top
@@ -43,14 +43,14 @@ def draw(chart: Chart, w: Wording, width: float, *, png: bool = False) -> bytes:
         for mark in chart.marks:
             _draw_mark(figure, axes, mark)
         if png:
-            axes.set_title(chart.title, loc="left", fontweight="bold", pad=16)
+            axes.set_title(chart.title, loc="left", fontweight="bold", pad=26)
             keys = dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
             axes.legend(
                 keys.values(),
                 keys,
                 loc="lower left",
                 bbox_to_anchor=(0, 1),
-                ncols=7,
+                ncols=5,
                 columnspacing=1,
                 handlelength=1.4,
                 frameon=False,
