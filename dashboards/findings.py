@@ -89,11 +89,15 @@ def crossing_in_words(site: Site, crossing: Crossing, w: Wording) -> str:
 
 
 def conclusions(site: Site, summary: Summary, w: Wording) -> list[str]:
-    """The run's own statements but its verdict, and then the limits that it expects to be passed."""
+    """The run's own statements but its verdict, and then the limits that are passed or are expected to be."""
     soon = coming(summary.crossings) if summary.verdict == "passed" else []
     told = [crossing_in_words(site, crossing, w) for crossing in soon[:_MOST_CROSSINGS]]
     if len(soon) > _MOST_CROSSINGS:
         told.append(w("Further limits that may be passed later: {count}.", count=len(soon) - _MOST_CROSSINGS))
+    if passed := [c for c in summary.crossings if c.already_passed]:
+        limits = [f"{c.instrument} ({c.trigger}, {w.term(c.level)})" for c in passed[:_MOST_CROSSINGS]]
+        more = " " + w("and {count} more", count=len(passed) - len(limits)) if passed[len(limits) :] else ""
+        told.insert(0, w("Limits already passed: {limits}.", limits=", ".join(limits) + more))
     said = [one for one in summary.statements if not one.code.startswith("verdict_")]
     return [*map(w.statement, said), *told]
 

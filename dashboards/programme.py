@@ -70,13 +70,20 @@ def stage_in_words(site: Site, now: datetime, w: Wording) -> str:
     return w("Between stages") if next_work(site, now) else w("Works finished")
 
 
+def _state(work: Work, now: datetime, w: Wording) -> str:
+    """A planned date that has gone by does not show that the work was done."""
+    state = progress(work, now)
+    logged = work.actual_end if state == "finished" else work.actual_start
+    return w.term(state) if state == "planned" or logged else w("{state} (assumed)", state=w.term(state))
+
+
 def works_table(works: list[Work], now: datetime, w: Wording) -> Table:
     rows = [
         [
             Cell(work.name or ""),
             Cell(describe(work, w)),
             *(moment_cell(time, w) for time in (work.start, work.end, work.actual_start, work.actual_end)),
-            Cell(w.term(progress(work, now))),
+            Cell(_state(work, now, w)),
         ]
         for work in sorted(works, key=lambda work: work.begins)
     ]

@@ -15,6 +15,7 @@ from models.site import Site
 from models.trigger_checks import watched
 
 SEVERITY = ("red", "amber", "quiet", "good")
+_MOST_LIMITS = 5
 _STALE = timedelta(days=7)
 """Where no trigger says how often to read, a reading older than this no longer says that all is well."""
 
@@ -38,6 +39,8 @@ class Notice:
     response: str
     handling: list[str]
     """What has happened to it since it was raised."""
+    recovered: datetime | None = None
+    """Since when it has been back within its limit."""
 
     @property
     def tone(self) -> str:
@@ -150,6 +153,33 @@ def grouped(alerts: Iterable[Notice]) -> list[list[Notice]]:
 def listed(names: list[str], w: Wording, most: int = 4) -> str:
     more = " " + w("and {count} more", count=len(names) - most) if len(names) > most else ""
     return ", ".join(names[:most]) + more
+
+
+def passed_limits(alerts: list[Notice], now: datetime, w: Wording) -> list[str]:
+    """A sentence for each limit that readings passed, worst first, whether or not its alert is still open."""
+    measured = [a for a in alerts if a.kind not in ("forecast", "softer", "overdue", "unchecked")]
+    groups = sorted(grouped(measured), key=lambda same: not same[0].red)
+    told = []
+    for same in groups[:_MOST_LIMITS]:
+        sentence = w(
+            "The {level} limit of {trigger} has been passed at {names}, first on {date}.",
+            level=w.term(same[0].level),
+            trigger=same[0].trigger,
+            names=listed(sorted({alert.subject for alert in same}), w, 6),
+            date=w.date(min(alert.time for alert in same)),
+        )
+        # At any level, since an instrument that recovered from amber may have gone to red afterwards.
+        own = {(alert.trigger, alert.subject) for alert in same}
+        kin = [a for a in measured if (a.trigger, a.subject) in own]
+        back = [alert.recovered for alert in kin if alert.recovered and alert.recovered <= now]
+        if len(back) == len(kin):
+            sentence += " " + w("Back within limits since {date}.", date=w.date(max(back)))
+        elif not any(alert.open for alert in kin):
+            sentence += " " + w("Its alert is no longer open.")
+        told.append(sentence)
+    if rest := groups[_MOST_LIMITS:]:
+        told.append(w("Further limits that were passed: {count}.", count=len(rest)))
+    return told
 
 
 def alerts_table(alerts: list[Notice], w: Wording) -> Table:

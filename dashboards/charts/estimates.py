@@ -27,12 +27,14 @@ def parameters_chart(summary: Summary, w: Wording) -> Chart:
         np.array([[low, row], [high, row]]) for (low, _, high), row in zip(ratios, rows, strict=True)
     )
     names = list(summary.parameters)
+    guides = joined(np.array([[x.start, row], [x.end, row]]) for row in rows)
     marks = [
+        Mark("line", *guides, GREY, size=0.5, opacity=0.4),
         Mark("line", [1, 1], [y.start, y.end], GREY, w("Design"), dash="dashed"),
         Mark("line", *bars, BLUE, w("90 % interval"), 5, opacity=0.35),
         Mark("points", ratios[known, 1], rows[known], BLUE, w("Determined"), 8),
         Mark("points", ratios[~known, 1], rows[~known], BLUE, w("Not determined"), 8, hollow=True),
-        Mark("text", np.full(len(rows), x.start), rows - 0.25, INK, size=11, texts=names, offset=(4, 0)),
+        Mark("text", np.full(len(rows), x.start), rows - 0.35, INK, size=11, texts=names, offset=(4, 0)),
     ]
     return Chart(w("Fitted against design values"), x, y, marks, min(0.09 + 0.03 * len(rows), 1.1))
 

@@ -39,7 +39,7 @@ from dashboards.series import (
     standing,
     worst_depth,
 )
-from dashboards.status import Notice, Status, alerts_table, grouped, listed
+from dashboards.status import Notice, Status, alerts_table, grouped, listed, passed_limits
 from dashboards.structure import structure_blocks
 from dashboards.wording import Wording
 from models.quantities import Quantity
@@ -148,21 +148,8 @@ def _figures(period: Period, w: Wording) -> list[tuple[str, str]]:
 
 def _conclusions(period: Period, all_series: list[Series], w: Wording) -> list[str]:
     status, by_name = period.status, {series.name: series for series in all_series}
-    passed = [
-        same
-        for same in grouped(status.alerts)
-        if same[0].kind not in ("forecast", "softer", "overdue", "unchecked")
-    ]
-    told = [
-        w(
-            "The {level} limit of {trigger} has been passed at {names}, first on {date}.",
-            level=w.term(same[0].level),
-            trigger=same[0].trigger,
-            names=listed(sorted(alert.subject for alert in same), w, 6),
-            date=w.date(min(alert.time for alert in same)),
-        )
-        for same in passed[:5]
-    ]
+    as_at_the_end = {alert.id: alert for alert in period.alerts + status.alerts}
+    told = passed_limits(list(as_at_the_end.values()), status.now, w)
     for base in (Quantity.HEAVE, Quantity.DRAWDOWN, Quantity.DISPLACEMENT_A):
         latest = {n: v for n, v in values_of(status.latest, base).items() if n in by_name}
         own = {i.name: latest[i.name] for i in status.site.instruments if i.name in latest}

@@ -52,12 +52,14 @@ def _as_data(block: Block, w: Wording) -> dict[str, Any]:
         return {"kind": "charts", "across": block.across, "charts": pictures, "legend": legend(block.charts)}
     if isinstance(block, Table):
         long = sorted({i for row in block.rows for i, cell in enumerate(row) if len(cell.text) > _LONG})
+        # Sharing the spare width by the root of each column's text keeps the rows low, and no column thin.
+        shares = {i: sum(len(row[i].text) for row in block.rows) ** 0.5 for i in long} or {block.wide: 1}
         left_out = len(block.rows) - _MOST_ROWS
         return {
             "kind": "table",
             "columns": block.columns,
             "numeric": block.numeric,
-            "wide": long or [block.wide],
+            "shares": [shares.get(i, 0) for i in range(len(block.columns))],
             "rows": [[(cell.text, cell.tone) for cell in row] for row in block.rows[:_MOST_ROWS]],
             "more": w("{count} more rows are not printed.", count=left_out) if left_out > 0 else "",
         }

@@ -30,10 +30,10 @@
 #let show-table(it) = {
   set text(7.2pt)
   table(
-    columns: range(it.columns.len()).map(i => if i in it.wide { 1fr } else { auto }),
+    columns: it.shares.map(share => if share > 0 { share * 1fr } else { auto }),
     align: (x, y) => (if it.numeric.at(x) { right } else { left }) + (if y == 0 { bottom } else { top }),
     stroke: (_, y) => (bottom: if y == 0 { 0.6pt + ink } else { 0.4pt + rule }),
-    inset: (x, _) => (left: if x == 0 { 2pt } else if it.columns.len() < 8 and it.wide.len() == 1 { 13pt } else { 6pt }, right: 2pt, y: 3.4pt),
+    inset: (x, _) => (left: if x == 0 { 2pt } else if it.columns.len() < 8 and it.shares.filter(share => share > 0).len() == 1 { 13pt } else { 6pt }, right: 2pt, y: 3.4pt),
     table.header(..it.columns.map(name => text(6.8pt, grey, weight: "bold", name))),
     ..it.rows.map(row => row.map(cell)).flatten(),
   )

@@ -159,8 +159,10 @@ def _comparison(visit: Visit, site: Site, outcome: WhatIf) -> list[Block]:
         history_chart(one, shown_quantities(one)[0], w, digging=False) for one in all_series[:_MOST_CHARTS]
     ]
     table = findings.comparison_table(site, outcome.present_crossings, outcome.crossings, w)
+    scope = w("This compares limits on readings. It does not check the changed plan's factors of safety.")
+    note = f"{scope} {findings.horizon_in_words(outcome.crossings, w)}".strip()
     return [
-        *section(w("Triggers ahead"), table, note=findings.horizon_in_words(outcome.crossings, w)),
+        *section(w("Triggers ahead"), table, note=note),
         *section(w("Cautions"), Bullets([w.statement(caution) for caution in outcome.cautions])),
         Heading(w("The forecast under the changed plan")),
         Charts(charts),

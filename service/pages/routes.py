@@ -1,5 +1,6 @@
 """The pages that belong to no one site."""
 
+from http import HTTPStatus
 from typing import Annotated
 from zoneinfo import available_timezones
 
@@ -36,9 +37,8 @@ def _error_page(request: Request, status: int, problem: Problem) -> Response | N
     """For a browser that was going to a page. Programs, and the pages' own scripts, get JSON."""
     if request.url.path.startswith("/api/") or "text/html" not in request.headers.get("accept", ""):
         return None
-    response = page(
-        request, None, "problem", Wording(language_of(request)), status=status, detail=problem.detail
-    )
+    detail = "" if problem.detail == HTTPStatus(status).phrase else problem.detail
+    response = page(request, None, "problem", Wording(language_of(request)), status=status, detail=detail)
     response.status_code = status
     return response
 

@@ -61,4 +61,5 @@ def _notice(alert: Alert, events: list[Event], w: Wording) -> Notice:
         text=text,
         response=response,
         handling=handling,
+        recovered=alert.recovered_at,
     )

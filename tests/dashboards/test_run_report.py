@@ -51,6 +51,14 @@ def test_it_is_in_the_readers_language_and_the_sites_units(site_text, readings_o
     assert all("Lecturas sintéticas" in page for page in printed)
 
 
+def test_page_one_names_a_limit_that_is_already_passed(site, readings_of, run_of):
+    run = run_of(site)
+    passed = [crossing.model_copy(update={"already_passed": True}) for crossing in run.summary.crossings]
+    run = replace(run, summary=run.summary.model_copy(update={"crossings": passed}))
+    first = pages(run_report(site, readings_of(site), run))[0]
+    assert "Limits already passed: BF-1 (floor heave, amber)." in first and "likely to pass" not in first
+
+
 def test_a_failed_run_promises_no_crossing(site, readings_of, run_of):
     first = pages(run_report(site, readings_of(site), run_of(site, verdict="failed")))[0]
     assert "Do not rely on its forecast" in first and "is likely to pass" not in first

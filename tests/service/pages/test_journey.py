@@ -10,6 +10,8 @@ from pypdf import PdfReader
 from dashboards.wording import Wording
 from service.accounts.users import add_user, grant
 
+OTHER_PAGES = "plan section instruments instrument?name=I-1 alerts round works add-instruments edit"
+OTHER_PAGES += " revisions people record ../.. ../../account"
 POINTS = """() => Bokeh.documents.flatMap((document) => document.roots())
     .flatMap((plot) => plot.renderers)
     .filter(({ glyph }) => glyph.type === "Scatter").map(({ data_source }) => [...data_source.data.y])"""
@@ -37,6 +39,11 @@ def test_from_an_empty_service_to_the_downloaded_report(
         page.look()
         page.get_by_role("link", name=w(label), exact=True).first.click()
 
+    def decide(label):
+        press(label)
+        page.locator("dialog[open]").get_by_label(w("Reason")).fill("Seen on site")
+        press(label, page.locator("dialog[open]"))
+
     def downloaded(link):
         with page.expect_download() as download:
             link.click()
@@ -51,7 +58,8 @@ def test_from_an_empty_service_to_the_downloaded_report(
     press("Sign in")
     expect(page.locator("main")).to_contain_text(w("There are no sites yet"))
     follow("New site")
-    page.get_by_label(w("Site file")).set_input_files(file("site.toml", pit.text))
+    text = pit.text + '[backanalysis]\naccept = "engineer"'
+    page.get_by_label(w("Site file")).set_input_files(file("site.toml", text))
     page.look()
     press("Create the site")
     expect(page.locator("h1")).to_have_text(w("No readings yet"))
@@ -69,6 +77,9 @@ def test_from_an_empty_service_to_the_downloaded_report(
     press("Start a run")
     press("Start a run", page.locator("dialog[open]"))
     expect(page.locator("main")).to_contain_text(w("The back-analysis passed its checklist."))
+    expect(page.locator("#runs")).to_contain_text(w("awaits a decision"))
+    decide("Accept")
+    expect(page.locator("#runs")).to_contain_text(w("in force"))
     assert "clay.E" in downloaded(page.get_by_role("link", name=w("Report (PDF)")))
 
     # Leaving out the second lift takes away the crossing that it would bring.
@@ -101,20 +112,19 @@ def test_from_an_empty_service_to_the_downloaded_report(
     press("Make the report")
     assert "Levelled again" in " ".join(downloaded(page.get_by_role("link", name="PDF")).split())
 
-    for path in (
-        "plan",
-        "section",
-        "instruments",
-        "instrument?name=I-1",
-        "alerts",
-        "round",
-        "works",
-    ):
+    for path in OTHER_PAGES.split():
         page.goto(f"/sites/pit/{path}")
         page.look()
-    for path in ("add-instruments", "edit", "revisions", "people", "record", "../.."):
-        page.goto(f"/sites/pit/{path}")
-        page.look()
+
+    page.goto("/sites/pit/analysis?run=1")
+    decide("Reject")
+    expect(page.locator("#runs")).to_contain_text(w.term("rejected"))
+    run = service.client.get("/api/v1/sites/pit/runs").json()[-1]
+    assert (run["in_force"], run["decided_by"], run["decision_reason"]) == (False, "ana", "Seen on site")
+    follow("What-if")
+    expect(page.locator(".banner")).to_contain_text(
+        w("This is not the run in force, so its forecast may differ from the status page's.")
+    )
     assert page.faults == []
 
     service.stop()

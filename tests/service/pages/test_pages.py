@@ -156,3 +156,17 @@ def test_a_probe_survey_shows_its_checksums(client, pit):
     assert checksums["A axis"]["x"] == pytest.approx([0.2] * 15)
     assert max(cumulative["Readings"]["x"]) == pytest.approx(15)
     assert trace["Last survey"]["x"] == pytest.approx([15])
+
+
+def test_a_work_that_nobody_logged_is_only_assumed_to_be_done(client, pit, read):
+    client.put("/api/v1/sites/pit", content=pit.text).raise_for_status()
+    assert "finished (assumed)" in read("/sites/pit/works")
+    built = {"actual_start": pit.one(8, 0)[0]["time"], "actual_end": pit.one(15, 0)[0]["time"]}
+    client.put("/api/v1/sites/pit/works/2/built", json=built).raise_for_status()
+    words = read("/sites/pit/works")
+    assert "finished Log" in words and "under way (assumed)" in words
+
+
+def test_no_page_may_run_text_as_code(client):
+    policy = client.get("/").headers["Content-Security-Policy"]
+    assert policy.startswith("default-src 'self';") and "script-src" not in policy

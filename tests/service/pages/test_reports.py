@@ -62,3 +62,15 @@ def test_a_report_of_a_past_period_knows_nothing_later(loaded, pit, store):
     assert "No alert was open in the period." in text and "161" not in text
     assert "Factors of safety under their minimum" in " ".join(pages[0].extract_text().split())
     assert loaded.post(f"{API}/reports", json={"last_day": "2199-01-01"}).status_code == 422
+
+
+def test_page_one_tells_of_a_limit_that_was_passed_and_has_recovered(loaded, pit, store):
+    for day, heave in ((28.1, 161), (28.2, 50), (28.8, 50), (29.4, 50)):
+        loaded.post(f"{API}/readings", json=pit.one(day, heave)).raise_for_status()
+    assert [alert["state"] for alert in loaded.get(f"{API}/alerts").json()] == ["cleared"]
+    number = loaded.post(f"{API}/reports", json={}).json()["id"]
+    make(store.address, "pit", number)
+    pdf = PdfReader(BytesIO(loaded.get(f"{API}/reports/{number}/report.pdf").content))
+    words = " ".join(pdf.pages[0].extract_text().split())
+    assert "amber limit of floor heave has been passed at BF-1" in words
+    assert "Back within limits since" in words

@@ -4,6 +4,10 @@ from io import BytesIO
 
 import openpyxl
 import pytest
+import tomlkit
+
+from tests.sections import propped_pit
+from tests.sites import day
 
 API = "/api/v1/sites/pit"
 
@@ -80,3 +84,13 @@ def test_an_edit_is_checked_without_being_saved(client, text, pit):
 def test_only_a_picture_is_taken_as_a_drawing(client, text):
     refused = client.put(f"{API}/drawing?left=0&bottom=0&width=5", content=b"<svg onload='alert(1)'/>")
     assert "not a PNG or JPEG" in refused.json()["cause"] and client.get(f"{API}/drawing").status_code == 404
+
+
+def test_the_works_page_offers_a_support_and_takes_it_out(client, read):
+    head = {"format": 1, "id": "pit", "name": "Synthetic", "timezone": "UTC", "model": {"engine": "section"}}
+    client.put("/api/v1/sites/pit", content=tomlkit.dumps(head | propped_pit())).raise_for_status()
+    page = client.get("/sites/pit/works").text
+    assert all(f'value="{choice}"' in page for choice in ("install", "remove", "upper"))
+    work = {"kind": "remove", "where": "upper", "start": day(22).isoformat()}
+    client.post("/api/v1/sites/pit/works", json=work).raise_for_status()
+    assert "Take out upper" in read("/sites/pit/works")

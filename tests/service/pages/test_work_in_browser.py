@@ -6,6 +6,8 @@ from io import BytesIO
 from PIL import Image
 from playwright.sync_api import expect
 
+from tests.receivers import Mailbox
+
 
 def test_a_round_a_mapping_a_work_an_edit_a_drawing_and_a_zoom(loaded, serve, token, open_page, pit):
     service, api = serve("--no-worker"), "/api/v1/sites/pit"
@@ -86,4 +88,46 @@ def test_a_round_a_mapping_a_work_an_edit_a_drawing_and_a_zoom(loaded, serve, to
         page.mouse.move(box["x"] + 500, box["y"] + 150, steps=4)
         page.mouse.up()
     page.look()
+    assert page.faults == []
+
+
+def test_a_person_a_token_and_a_destination_come_and_go(client, serve, token, open_page, pit, request):
+    client.put("/api/v1/sites/pit", content=pit.text).raise_for_status()
+    mailbox = Mailbox()
+    mailbox.start()
+    request.addfinalizer(mailbox.stop)
+    page = open_page(serve("--no-worker").url, 390, extra_http_headers={"Authorization": f"Bearer {token}"})
+    dialog, api = page.locator("dialog[open]"), "/api/v1/sites/pit"
+
+    def submit(label, **fields):
+        page.locator("main").get_by_role("button", name=label).click()
+        for name, value in fields.items():
+            dialog.locator(f"[name={name}]").fill(value)
+        page.look()
+        dialog.get_by_role("button", name=label).click()
+
+    def row(name):
+        return page.locator("tbody tr").filter(has_text=name)
+
+    page.goto("/sites/pit/people")
+    submit("Give a role", name="josé+1@example.com", password="a long enough password")
+    expect(row("josé+1@example.com")).to_contain_text("viewer")
+
+    submit("Make a token", name="north logger")
+    expect(dialog).to_contain_text("Copy it now")
+    logger = {"Authorization": f"Bearer {dialog.locator('output').inner_text().split()[-1]}"}
+    client.post(f"{api}/readings", json=pit.one(3, 10), headers=logger).raise_for_status()
+    dialog.get_by_role("button", name="Back").click()
+
+    submit("Add a destination", url=mailbox.url(), name="night shift", after_minutes="30", digest_hour="0")
+    expect(row("night shift")).to_contain_text("every alert if unanswered for 30 min, a digest at 0:00")
+    row("night shift").get_by_role("button", name="Send a test").click()
+    expect(row("night shift")).to_contain_text("The test was sent.")
+    assert len(mailbox.mail) == 1
+
+    for name in ("josé+1@example.com", "north logger", "night shift"):
+        row(name).get_by_role("button", name="Remove").click()
+        dialog.get_by_role("button", name="Remove").click()
+        expect(row(name)).to_have_count(0)
+    assert client.post(f"{api}/readings", json=pit.one(4, 10), headers=logger).status_code == 401
     assert page.faults == []
