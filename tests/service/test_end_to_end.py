@@ -59,14 +59,15 @@ def follow(serve, store, browser, wait_for):
         assert nearest in text and "Throttle the pump." in text and service.url + home in text
 
         # The page is never reloaded: it must learn of all this by itself.
-        shows(f"#alert-{alert['id']}", "Throttle the pump.")
+        shows(f"#alert-{alert['id']}", nearest)
+        shows(f":has(> #alert-{alert['id']})", "Throttle the pump.")
         path = f"/runs/{ask('POST', '/runs', json={'plain': plain}).json()['id']}"
         wait_for(lambda: ask("GET", path).json()["finished_at"], PATIENCE)
         run = ask("GET", path).json()
         assert (run["status"], run["verdict"], run["in_force"]) == ("done", "passed", not plain), run
         if plain:
             ask("POST", f"{path}/accept")
-        shows(f"#chart-{nearest}[data-drawn] .legend", "90 % band")
+        shows(f"#chart-{nearest} [data-drawn] .legend", "90 % band")
         sent = pd.read_csv(io.StringIO(readings)).query("instrument == @nearest")["value"]
         assert pytest.approx(list(sent)) in page.evaluate(DRAWN_POINTS)
         assert not faults

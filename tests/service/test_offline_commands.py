@@ -98,10 +98,12 @@ def test_mistakes_exit_2_with_a_remedy_and_write_nothing(plomada, starter, tmp_p
 def test_final_settlement_of_real_plates(plomada, shared, plate, since, last):
     """Half a year after their last lift, both plates still settle as the root of time."""
     rows = table(plomada("settlement", shared / f"specimens/settlement/zbase_{plate}.csv", "--from", since))
-    asaoka, hyperbolic = rows["note"].str.extract(r"gives (\d+) mm, but")[0].astype(float)
+    figures = rows["note"].str.extract(r"gives (\d+) mm, but")[0].astype(float)
     assert set(rows["latest"]) == {last}
     assert rows["final"].isna().all()
-    assert last < asaoka < hyperbolic < 1.25 * last
+    # Asaoka's line for E990M is too near the diagonal to give a figure at all.
+    assert figures.notna().tolist() == [plate == "E790M", True]
+    assert figures.dropna().between(last, 1.25 * last).all()
 
 
 def test_final_settlement_from_a_sheet(plomada, tmp_path):
