@@ -74,10 +74,13 @@ def kind_of(source: Instrument | Well, quantity: str) -> Kind:
     return kinds.get(source.kind, "drawdown")
 
 
+def _logged_wells(site: Site) -> set[str]:
+    return {name for work in site.works if work.logged for name in work.wells or ()}
+
+
 def logged_discharges(site: Site, readings: pd.DataFrame) -> pd.DataFrame:
     """The readings that drive wells, and so are no evidence about the ground."""
-    wells = [name for work in site.works if work.logged for name in work.wells or ()]
-    rows = readings["instrument"].isin(wells) & (readings["quantity"] == Quantity.DISCHARGE)
+    rows = readings["instrument"].isin(_logged_wells(site)) & (readings["quantity"] == Quantity.DISCHARGE)
     return readings.loc[rows, COLUMNS]
 
 
@@ -88,7 +91,7 @@ def observations_of(site: Site, readings: pd.DataFrame, plain: bool = False) -> 
     """
     frame = in_terms_of(site, readings[COLUMNS])
     times, depths, values = seconds(frame["time"]), frame["depth"].to_numpy(), frame["value"].to_numpy()
-    driven = {name for work in site.works if work.logged for name in work.wells or ()}
+    driven = _logged_wells(site)
     sources = site.measured
     chosen: list[Index] = []
     series: list[Series] = []

@@ -17,7 +17,7 @@ from models.engine import cautions, predict
 from models.errors import InputError, suggest
 from models.readings import KEY
 from models.site import Site
-from models.site_file import MAX_SITE_BYTES, parse_toml, site_from_tables
+from models.site_file import check_length, parse_toml, site_from_tables
 
 _ADDED_TABLES = ("zones", "wells", "supports")
 _PLAN_TABLES = ("works", *_ADDED_TABLES)
@@ -30,8 +30,7 @@ def changed_plan(site_text: str, plan_text: str, name: str) -> Site:
 
     A whole site file serves as a plan, as long as it differs in those tables alone.
     """
-    if len(plan_text) > MAX_SITE_BYTES:
-        raise InputError(name, "a plan may have 5 MB at most.", "Check that this is the right file.")
+    check_length(plan_text, name, "plan")
     tables, plan = parse_toml(site_text, "site file"), parse_toml(plan_text, name)
     for key in plan.keys() - {*_PLAN_TABLES, "name"}:
         if plan[key] != tables.get(key):

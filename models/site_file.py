@@ -38,10 +38,14 @@ _BOUNDS = {
 
 def parse_site(content: bytes | str, name: str = "site file") -> Site:
     """The checked site. Raises InputError, which calls the file `name`."""
-    if len(content) > MAX_SITE_BYTES:
-        raise InputError(name, "a site file may have 5 MB at most.", "Check that this is the right file.")
+    check_length(content, name)
     text = decode(content, name) if isinstance(content, bytes) else content
     return site_from_tables(parse_toml(text, name), name, text)
+
+
+def check_length(content: bytes | str, name: str, what: str = "site file") -> None:
+    if len(content) > MAX_SITE_BYTES:
+        raise InputError(name, f"a {what} may have 5 MB at most.", "Check that this is the right file.")
 
 
 def parse_toml(text: str, name: str) -> dict[str, Any]:

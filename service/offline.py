@@ -43,15 +43,12 @@ def print_table(text: str) -> None:
 
 
 def site_text(path: Path) -> str:
-    from models.site_file import MAX_SITE_BYTES
+    from models.site_file import MAX_SITE_BYTES, check_length
     from models.text import decode
 
     with path.open("rb") as file:
         content = file.read(MAX_SITE_BYTES + 1)
-    if len(content) > MAX_SITE_BYTES:
-        raise InputError(
-            str(path), "a site file may have 5 MB at most.", "Check that this is the right file."
-        )
+    check_length(content, str(path))
     return decode(content, str(path))
 
 
