@@ -9,6 +9,7 @@ from dashboards.charts.marks import Chart
 from dashboards.wording import MISSING, Wording, number, percent
 from models.quantities import Quantity
 
+SEVERITY = ("red", "amber", "quiet", "good")
 SIGNS = {"good": "✓", "amber": "▲", "red": "■", "quiet": "○"}
 """Each tone has a shape too, so that nothing rests on colour."""
 

@@ -1,23 +1,33 @@
 """The live factors of safety: their table, and a chart of each."""
 
-from datetime import UTC, datetime
+from datetime import datetime
 
 import numpy as np
 import pandas as pd
 
 from backanalysis.results import Summary
-from dashboards.blocks import Block, Bullets, Cell, Charts, Paragraph, Table, number_cell, section
+from dashboards.blocks import Block, Bullets, Cell, Charts, Table, moment_cell, number_cell, section
 from dashboards.charts.contours import fitted_ground
 from dashboards.charts.history import now_marks, time_axis
 from dashboards.charts.limits import ShownLimit, limit_marks
 from dashboards.charts.marks import BLUE, GREY, INK, Axis, Chart, Mark, clock
 from dashboards.sheet import amount_of, factor_cell, factor_text, label, lacking_table, title_of
+from dashboards.shortfalls import Safety
 from dashboards.wording import MISSING, Wording
 from models.arrays import Array
 from models.checks.calculation import Calculation
 from models.checks.factors import Factor, watches
 from models.checks.live import Course, Curve, courses_of
 from models.checks.measured import SOUND
+from models.checks.sheet import sheet_of
+from models.checks.shortfalls import (
+    Shortfall,
+    lowest_of,
+    minimum_of,
+    short_by_design,
+    short_by_readings,
+    unchecked,
+)
 from models.quantities import Quantity
 from models.readings import in_terms_of
 from models.site import Site
@@ -50,65 +60,44 @@ def safety_blocks(site: Site, courses: list[Course], now: datetime, w: Wording) 
 
 def safety_report(
     site: Site, summary: Summary | None, readings: pd.DataFrame, now: datetime, w: Wording
-) -> tuple[list[str], list[Block]]:
+) -> tuple[Safety, list[Block]]:
     """What page one must say, and the section. From readings in any terms; flagged ones are left out."""
     sound = readings[readings["flag"].isin(SOUND)] if "flag" in readings else readings
-    drawdowns = in_terms_of(site, sound, Quantity.DRAWDOWN)
+    drawdowns, sheet = in_terms_of(site, sound, Quantity.DRAWDOWN), sheet_of(site)
     courses, lacking = courses_of(site, fitted_ground(site, summary), drawdowns, now, sound)
-    unchecked = section(w("Factors of safety not calculated"), lacking_table(lacking, w))
-    return shortfalls(site, courses, w), [*safety_blocks(site, courses, now, w), *unchecked]
-
-
-def shortfalls(site: Site, courses: list[Course], w: Wording) -> list[str]:
-    """A sentence for each factor that is under its minimum, today or as forecast; the worst first."""
-    several, told = len({course.factor.pit.zones for course in courses}) > 1, []
-    for course in courses:
-        minimum, (lowest, when) = _minimum(site, course) or 1.0, _lowest(course)
-        today = course.now.factor if course.now and course.now.factor is not None else np.inf
-        values = {"check": factor_title(course.factor, w, several), "minimum": factor_text(minimum)}
-        said = [_short_today(values["check"], today, minimum, w)] if today < minimum else []
-        if when is not None and lowest < (today - 0.01 if said else minimum):
-            values |= {"factor": factor_text(lowest, minimum), "date": w.date(when)}
-            said.append(
-                w("It is forecast to fall to {factor} by {date}.", **values)
-                if said
-                else w(
-                    "{check} is forecast to fall to {factor} by {date}, under its minimum of {minimum}.",
-                    **values,
-                )
-            )
-        if said:
-            said += [w("No piezometer is working there.")] * bool(course.factor.layer and not course.gauge)
-            told.append((min(today, lowest) / minimum, " ".join(said)))
-    return [text for _, text in sorted(told)]
-
-
-def short_now(today: list[tuple[Factor, Calculation]], w: Wording) -> list[str]:
-    several = len({factor.pit.zones for factor, _ in today}) > 1
-    return [
-        _short_today(factor_title(factor, w, several), one.factor, one.minimum or 1.0, w)
-        for factor, one in today
-        if one.factor is not None and one.passed is False
+    design = short_by_design(site, sheet)
+    return Safety([*short_by_readings(site, courses), *design], unchecked(sheet)), [
+        *safety_blocks(site, courses, now, w),
+        *design_blocks(design, now, w),
+        *section(w("Factors of safety not calculated"), lacking_table(lacking, w)),
     ]
 
 
-def _short_today(check: str, factor: float, minimum: float, w: Wording) -> str:
-    values = {"check": check, "factor": factor_text(factor, minimum), "minimum": factor_text(minimum)}
-    return w("{check} is {factor} today, under its minimum of {minimum}.", **values)
+def shortfalls(site: Site, courses: list[Course], w: Wording) -> list[str]:
+    now = datetime.fromtimestamp(courses[0].forecast.times[0], w.zone)
+    return Safety(short_by_readings(site, courses)).sentences(now, w)
 
 
-def safety_verdict(short: list[str], w: Wording) -> list[Block]:
-    text = w("Factors of safety under their minimum, today or as forecast: {count}.", count=len(short))
-    return [Paragraph(text, "red")] if short else []
-
-
-def _lowest(course: Course) -> tuple[float, datetime | None]:
-    """The worst may come between stages or after them all, as when the pumps stop."""
-    times, values = course.forecast.times, np.nan_to_num(course.forecast.values, nan=np.inf, posinf=np.inf)
-    if np.isinf(values).all():
-        return np.inf, None
-    first = int(np.argmax(values <= values.min() + 1e-6))
-    return float(values.min()), datetime.fromtimestamp(times[first], UTC)
+def design_blocks(design: list[Shortfall], now: datetime, w: Wording) -> list[Block]:
+    """What falls short on the calculation sheet."""
+    rows = [
+        [
+            Cell(title_of(one.check, one.subject, w)),
+            Cell(one.stage or (w("Digging") if one.time else w("The whole job"))),
+            moment_cell(one.time, w),
+            Cell(
+                factor_text(one.factor, one.minimum), one.factor, "quiet" if one.is_behind(now) else "amber"
+            ),
+            number_cell(one.minimum),
+        ]
+        for one in design
+    ]
+    title, columns = (
+        w("Design checks that fall short"),
+        [w("Check"), w("Stage"), w("Date"), "FS", w("Minimum")],
+    )
+    note = w("From the calculation sheet: the design's ground and the planned pumping, with no readings.")
+    return section(title, Table(title, columns, rows), note=note)
 
 
 def _standing(site: Site, course: Course, w: Wording) -> list[Cell]:
@@ -116,7 +105,7 @@ def _standing(site: Site, course: Course, w: Wording) -> list[Cell]:
         cell = factor_cell(Calculation(course.factor.name, factor=factor, minimum=minimum))
         return Cell(f"{cell.text} · {when}", tone=cell.tone)
 
-    minimum, water = _minimum(site, course), Cell(MISSING)
+    minimum, water = minimum_of(site, course), Cell(MISSING)
     if course.gauge is not None:
         water = Cell(f"{course.gauge.instrument.name} · {w.time(course.read_at)}")
     elif course.factor.layer is not None:
@@ -125,13 +114,8 @@ def _standing(site: Site, course: Course, w: Wording) -> list[Cell]:
     cells += [ahead(one.factor, name or w.date(end)) for name, end, one in course.ahead[:1]] or [
         Cell(MISSING)
     ]
-    lowest, when = _lowest(course)
+    lowest, when = lowest_of(course)
     return [*cells, ahead(lowest, w.date(when)) if when else Cell(MISSING)]
-
-
-def _minimum(site: Site, course: Course) -> float | None:
-    known = [one for one in (course.now, *(one for *_, one in course.ahead)) if one]
-    return known[0].minimum if known else site.checks.minimum(course.factor.name)
 
 
 def _needs(course: Course, w: Wording, several: bool) -> list[str]:
@@ -159,7 +143,7 @@ def _chart(site: Site, course: Course, title: str, now: datetime, w: Wording) ->
         return clock(times, w.zone), np.where(np.isfinite(curve.values), curve.values, np.nan)
 
     design, measured, forecast = (placed(c) for c in (course.design, course.measured, course.forecast))
-    minimum = _minimum(site, course) or 1.0
+    minimum = minimum_of(site, course) or 1.0
     limits = [ShownLimit(w("Minimum").lower(), "quiet", np.array([-np.inf]), np.array([minimum]), None)]
     for trigger in (trigger for trigger in site.triggers if watches(trigger, course.factor)):
         periods = trigger.periods(site.stages)

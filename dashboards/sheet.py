@@ -3,13 +3,13 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import get_args
 
 from dashboards.blocks import Cell, Table
 from dashboards.wording import MISSING, Wording, catalogue, number, typeset
 from models.checks.calculation import Calculation
-from models.checks.methods import METHODS, TERMS, Live
+from models.checks.methods import METHODS, TERMS
 from models.checks.sheet import Sheet
+from models.checks.shortfalls import unchecked
 from models.checks.units import unit_of
 
 
@@ -105,11 +105,12 @@ def parts_of(sheet: Sheet, w: Wording) -> list[tuple[str, list[Shown]]]:
 def summary_of(sheet: Sheet, w: Wording) -> Cell:
     judged = [one for one in sheet.calculations if one.passed is not None]
     counts = {"failed": sum(not one.passed for one in judged), "all": len(judged), "left": len(sheet.lacking)}
-    unknown = any(one.check in get_args(Live) for one in sheet.lacking)
     text = w(
         "Factors of safety that fall short: {failed} of {all}. Checks that lack an input: {left}.", **counts
     )
-    return Cell(text, tone="red" if counts["failed"] else "good" if judged and not unknown else "quiet")
+    return Cell(
+        text, tone="red" if counts["failed"] else "good" if judged and not unchecked(sheet) else "quiet"
+    )
 
 
 def lacking_table(lacking: list[Calculation], w: Wording) -> Table:

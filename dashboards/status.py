@@ -1,7 +1,7 @@
 """How a site stands, in the few words that an engineer at the pit's edge has time for."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import cached_property
 
@@ -9,12 +9,12 @@ import pandas as pd
 
 from backanalysis.results import Summary
 from dashboards import findings
-from dashboards.blocks import Cell, Table, moment_cell
+from dashboards.blocks import SEVERITY, Cell, Table, moment_cell
+from dashboards.shortfalls import Safety
 from dashboards.wording import Wording
 from models.site import Site
 from models.trigger_checks import watched
 
-SEVERITY = ("red", "amber", "quiet", "good")
 _MOST_LIMITS = 5
 _STALE = timedelta(days=7)
 """Where no trigger says how often to read, a reading older than this no longer says that all is well."""
@@ -59,6 +59,7 @@ class Status:
     """The last reading of each series, with its `flag`."""
     summary: Summary | None
     """Of the run in force."""
+    safety: Safety = field(default_factory=Safety)
 
     @cached_property
     def last_read(self) -> dict[str, datetime]:
@@ -92,27 +93,37 @@ class Status:
 
     @property
     def tone(self) -> str:
-        tones = [alert.tone for alert in self.alerts]
+        tones = [*(alert.tone for alert in self.alerts), *self.safety.tones(self.now)]
         sure = "good" in self.tones.values() and not self.silent
         return min([*tones, "good" if sure else "quiet"], key=SEVERITY.index)
 
     @property
-    def urgency(self) -> tuple[int, int, int]:
+    def urgency(self) -> tuple[int, ...]:
         """Sorts sites worst first."""
         unanswered = sum(alert.state == "raised" for alert in self.alerts)
-        return SEVERITY.index(self.tone), -unanswered, -len(self.alerts)
+        return SEVERITY.index(self.tone), -unanswered, -len(self.alerts), -len(self.safety.shortfalls)
 
     def headline(self, w: Wording) -> str:
-        worst = [same for same in grouped(self.alerts) if same[0].tone == self.tone]
-        if worst:
+        tone = self.tone
+        worst = [same for same in grouped(self.alerts) if same[0].tone == tone]
+        causes = [f"{same[0].trigger} ({listed([a.subject for a in same], w, 3)})" for same in worst]
+        short = [one.title for one in self.safety.concerns(self.now, w) if one.tone == tone]
+        if short and tone != "quiet":
+            causes.append(w("factor of safety too low ({checks})", checks=listed(short, w, 1)))
+        if causes:
             words = {"red": w("Alarm"), "amber": w("Warning"), "quiet": w("Readings overdue")}
-            causes = [f"{same[0].trigger} ({listed([a.subject for a in same], w, 3)})" for same in worst]
-            return f"{words[self.tone]}: {listed(causes, w, 2)}"
+            return f"{words[tone]}: {listed(causes, w, 2)}"
         if self.last_reading is None:
             return w("No readings yet")
         if self.silent:
             return f"{w('No recent reading')}: {listed(self.silent, w)}"
-        return w("All within limits") if self.tone == "good" else w("No limits are set")
+        if "good" not in self.tones.values():
+            return w("No limits are set")
+        if self.safety.pending:
+            return w("Readings within limits; factors of safety not yet checked")
+        if short:
+            return w("Readings within limits; the design fell short at earlier stages")
+        return w("All within limits")
 
     def label(self, name: str, w: Wording) -> Cell:
         tone = self.tones.get(name, "")

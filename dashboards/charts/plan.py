@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 import shapely
 
+from dashboards.blocks import SEVERITY
 from dashboards.charts.marks import (
     BLUE,
     EARTH,
@@ -21,7 +22,6 @@ from dashboards.charts.marks import (
     joined,
     spanning,
 )
-from dashboards.status import SEVERITY
 from dashboards.wording import Wording
 from models.arrays import Array
 from models.earthworks import cells_of

@@ -1,6 +1,6 @@
 """The periodic report for the client, and its workbook."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import pandas as pd
@@ -30,7 +30,7 @@ from dashboards.report.basis import assumptions, to_repeat
 from dashboards.report.instruments import against_predictions
 from dashboards.report.pdf import to_pdf
 from dashboards.report.workbook import frame_table, to_workbook
-from dashboards.safety import safety_report, safety_verdict
+from dashboards.safety import safety_report
 from dashboards.series import (
     Series,
     depth_in_words,
@@ -85,12 +85,12 @@ def client_report(period: Period, w: Wording) -> tuple[bytes, bytes, list[str]]:
     forecast = run.forecast if run else period.design[KEY][:0].assign(median=0.0)
     all_series = split_by_instrument(site, period.readings, period.design, forecast, status.worst_first())
     short, safety = safety_report(site, run.summary if run else None, period.readings, now, w)
-    told = [*short, *_conclusions(period, all_series, w)]
+    status = replace(status, safety=short)
+    told = [*short.sentences(now, w), *_conclusions(period, all_series, w), *short.unchecked(w)]
     works = [k for k in site.works if k.begins <= now and (k.finishes is None or k.finishes >= period.start)]
     span = time_axis(site, w, None, clock(period.design["time"], w.zone), clock([now], w.zone))
     pressing = [history_chart(one, shown_quantities(one)[0], w, now=now) for one in all_series[:2]]
     blocks: list[Block] = [
-        *safety_verdict(short, w),
         Paragraph(status.headline(w), status.tone),
         Facts(_figures(period, w), large=True),
         Heading(w("Conclusions")),

@@ -1,6 +1,7 @@
 """The report of one back-analysis."""
 
 from collections.abc import Sequence
+from datetime import UTC, datetime
 
 import pandas as pd
 
@@ -14,7 +15,7 @@ from dashboards.report.basis import assumptions, to_repeat
 from dashboards.report.cross_check import cross_check
 from dashboards.report.instruments import against_predictions
 from dashboards.report.pdf import to_pdf
-from dashboards.safety import safety_report, safety_verdict
+from dashboards.safety import safety_report
 from dashboards.series import split_by_instrument
 from dashboards.structure import structure_blocks
 from dashboards.wording import Wording
@@ -32,14 +33,14 @@ def run_report(
     moment = summary.last_reading or site.start
     plan = [plan_chart(site, moment, Overlay(), w)] if moment and site.zones else []
     passed = summary if summary.verdict == "passed" else None
-    last = summary.last_reading
-    short, safety = safety_report(site, passed, readings, last, w) if last else ([], [])
+    now = summary.last_reading or site.start or datetime.now(UTC)
+    short, safety = safety_report(site, passed, readings, now, w)
     blocks = [
-        *safety_verdict(short, w),
+        *short.verdict(now, w),
         findings.verdict(summary, w),
         *findings.headline(summary, w),
         Heading(w("Conclusions")),
-        Bullets([*short, *findings.conclusions(site, summary, w)]),
+        Bullets([*short.sentences(now, w), *findings.conclusions(site, summary, w), *short.unchecked(w)]),
         *findings.cautions(summary, w),
         *findings.parameters(summary, w),
         *findings.checklist(summary, w),

@@ -1,22 +1,22 @@
 """The live factors of safety and the calculation sheet, as pages and as JSON."""
 
 from datetime import datetime
-from functools import lru_cache
 
 from fastapi import APIRouter, Response
 from fastapi.responses import PlainTextResponse
 
-from dashboards.safety import safety_blocks
+from dashboards.safety import design_blocks, safety_blocks
 from dashboards.sheet import lacking_table, parts_of, sheet_lines, shown, summary_of
 from models.checks.calculation import Calculation
 from models.checks.factors import factors_of
 from models.checks.live import Course, courses_of
 from models.checks.measured import gauges_of
 from models.checks.records import Record, safety_record, sheet_record
-from models.checks.sheet import Sheet, sheet_of
+from models.checks.shortfalls import short_by_design
 from service.alerts.safety import load_drawdowns
-from service.pages.curves import Basis, load_basis
+from service.pages.curves import load_basis
 from service.pages.visit import Viewing, Visit
+from service.safety.shortfalls import design_sheet
 
 router = APIRouter(tags=["safety"])
 
@@ -29,17 +29,6 @@ def _courses(visit: Visit, now: datetime) -> tuple[list[Course], list[Calculatio
     return courses_of(site, basis.ground, readings[readings["sound"]], now, basis.flows)
 
 
-def _sheet(visit: Visit) -> Sheet:
-    with visit.store.transaction() as db:
-        basis = load_basis(db, visit.stored)
-    return _sheet_of(basis)
-
-
-@lru_cache(maxsize=8)
-def _sheet_of(basis: Basis) -> Sheet:
-    return sheet_of(basis.site)
-
-
 @router.get("/sites/{site_id}/safety", include_in_schema=False)
 def safety_page(visit: Viewing) -> Response:
     w, now = visit.w, visit.stored.now
@@ -47,6 +36,7 @@ def safety_page(visit: Viewing) -> Response:
     return visit.page(
         "safety",
         blocks=safety_blocks(visit.site, courses, now, w),
+        design=design_blocks(short_by_design(visit.site, design_sheet(visit.stored.text)), now, w),
         today=[shown(course.now, w) for course in courses if course.now],
         lacking=lacking_table(lacking, w),
     )
@@ -54,7 +44,7 @@ def safety_page(visit: Viewing) -> Response:
 
 @router.get("/sites/{site_id}/sheet", include_in_schema=False)
 def sheet_page(visit: Viewing) -> Response:
-    w, sheet = visit.w, _sheet(visit)
+    w, sheet = visit.w, design_sheet(visit.stored.text)
     lacking = lacking_table(sheet.lacking, w)
     return visit.page("sheet", stages=parts_of(sheet, w), summary=summary_of(sheet, w), lacking=lacking)
 
@@ -68,10 +58,10 @@ def read_safety(visit: Viewing, at: str = "") -> Record:
 @router.get("/api/v1/sites/{site_id}/sheet")
 def read_sheet(visit: Viewing) -> Record:
     """The calculation sheet, as `plomada check --json` gives it."""
-    return sheet_record(visit.site, _sheet(visit))
+    return sheet_record(visit.site, design_sheet(visit.stored.text))
 
 
 @router.get("/api/v1/sites/{site_id}/sheet.txt", response_class=PlainTextResponse)
 def read_sheet_text(visit: Viewing) -> str:
     """The calculation sheet, as `plomada check` prints it."""
-    return "\n".join([visit.site.name, *sheet_lines(_sheet(visit), visit.w)]) + "\n"
+    return "\n".join([visit.site.name, *sheet_lines(design_sheet(visit.stored.text), visit.w)]) + "\n"

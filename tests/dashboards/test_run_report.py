@@ -23,7 +23,7 @@ def test_page_one_has_the_conclusions_and_the_rest_follows(site, readings_of, ru
     first, *rest = pages(run_report(site, readings_of(site), run_of(site)))
     assert "passed its checklist" in first and "The clay is softer than designed." in first
     assert "BF-1 is likely to pass amber (floor heave, 70 mm) about 11 May 2026; chance 97 %." in first
-    assert "under their minimum" not in first
+    assert "today, under its minimum" not in first and "by design (" in first
     whole = " ".join([first, *rest])
     assert "clay.E kPa 2500 1540 1410 1690 0.62" in whole
     assert "cannot tell clay.k apart from sand.k" in whole

@@ -22,7 +22,7 @@ id = "pit"
 name = "Synthetic pit <img src=x> & Año"
 timezone = "America/Mexico_City"
 synthetic = true
-groundwater = {{ water_table = 1 }}
+groundwater = {{ water_table = 5 }}
 fit = [{{ parameter = "clay.E" }}]
 zones = [{{ name = "$$west$$", polygon = [[0, 0], [20, 0], [20, 24], [0, 24]] }}]
 wells = [
@@ -89,7 +89,12 @@ def pit():
         return [{"time": time, "instrument": instrument, "quantity": "heave", "value": value, "unit": "mm"}]
 
     return SimpleNamespace(
-        text=text, site=site, readings=readings, csv=to_csv(readings, site.zone_info), one=one
+        text=text,
+        wet=text.replace("water_table = 5", "water_table = 1"),
+        site=site,
+        readings=readings,
+        csv=to_csv(readings, site.zone_info),
+        one=one,
     )
 
 

@@ -9,6 +9,7 @@ from fastapi.testclient import TestClient
 
 from models.readings import readings_frame, to_csv
 from service.accounts.tokens import issue_token
+from service.safety.shortfalls import renew_shortfalls
 
 PAGES = "plan section instruments alerts safety sheet analysis reports"
 PAGES += " upload round works add-instruments edit revisions people record"
@@ -47,7 +48,7 @@ def test_users_text_is_escaped_on_every_page(loaded, pit):
         assert not any(raw in page.text for raw in ("<img src=x", "<script>alert", "<b>/?#")), page.url
 
 
-def test_sites_are_listed_worst_first_in_words(loaded, pit, read):
+def test_sites_are_listed_worst_first_in_words(loaded, pit, read, store):
     for name, heave in (("calm", None), ("worst", 401)):
         text = pit.text.replace('"pit"', f'"{name}"').replace("Synthetic pit", name)
         loaded.put(f"/api/v1/sites/{name}", content=text).raise_for_status()
@@ -55,6 +56,8 @@ def test_sites_are_listed_worst_first_in_words(loaded, pit, read):
         if heave:
             loaded.post(f"/api/v1/sites/{name}/readings", json=pit.one(29, heave)).raise_for_status()
     loaded.post("/api/v1/sites/pit/readings", json=pit.one(29, 161)).raise_for_status()
+    assert "factors of safety not yet checked" in read("/") and "All within limits" not in read("/")
+    renew_shortfalls(store, "calm")
     words = read("/")
     assert (
         words.index("■ Alarm: floor heave (BF-1)")

@@ -1,0 +1,116 @@
+"""Factors of safety under their minimum, in a reader's words."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from dashboards.blocks import SEVERITY, Paragraph
+from dashboards.sheet import factor_text, label, title_of
+from dashboards.wording import Wording
+from models.checks.shortfalls import Shortfall
+
+_MOST = 4
+
+
+@dataclass(frozen=True)
+class Concern:
+    """All that falls short in one check."""
+
+    tone: str
+    """Red if it is so today, amber if it is to come or is not measured, and quiet if it is behind."""
+    title: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Safety:
+    shortfalls: Sequence[Shortfall] = ()
+    lacking: Sequence[str] = ()
+    """The live checks for which the site file lacks an input."""
+    pending: bool = False
+    """The stages of the present revision are still to be checked."""
+
+    def tones(self, now: datetime) -> list[str]:
+        return [_tone(one, now) for one in self._standing(now)] + ["quiet"] * self.pending
+
+    def concerns(self, now: datetime, w: Wording) -> list[Concern]:
+        """The worst first."""
+        checks: dict[str, list[Shortfall]] = {}
+        for one in sorted(
+            self._standing(now), key=lambda one: (SEVERITY.index(_tone(one, now)), one.factor / one.minimum)
+        ):
+            checks.setdefault(title_of(one.check, one.subject, w), []).append(one)
+        return [
+            Concern(_tone(own[0], now), title, _in_words(title, own, now, w)) for title, own in checks.items()
+        ]
+
+    def sentences(self, now: datetime, w: Wording) -> list[str]:
+        """Of the few that are worst."""
+        concerns = self.concerns(now, w)
+        more = w("Further checks that fall short: {count}.", count=len(concerns) - _MOST)
+        return [one.text for one in concerns[:_MOST]] + [more] * (len(concerns) > _MOST)
+
+    def verdict(self, now: datetime, w: Wording) -> list[Paragraph]:
+        concerns = self.concerns(now, w)
+        text = f"{w('Factors of safety under their minimum')}: {len(concerns)}"
+        return [Paragraph(text, worst.tone) for worst in concerns[:1]]
+
+    def unchecked(self, w: Wording) -> list[str]:
+        """A sentence, if any is needed."""
+        names = ", ".join(label(check, w, "checks").lower() for check in self.lacking)
+        return [w("Not checked, for want of data in the site file: {checks}.", checks=names)] * bool(names)
+
+    def _standing(self, now: datetime) -> list[Shortfall]:
+        """Once the day of a forecast has come, that day's factor speaks for it."""
+        return [one for one in self.shortfalls if one.basis != "forecast" or not one.is_behind(now)]
+
+
+def _tone(one: Shortfall, now: datetime) -> str:
+    if one.basis == "today" and not one.unmeasured:
+        return "red"
+    return "quiet" if one.is_behind(now) else "amber"
+
+
+def _in_words(title: str, own: list[Shortfall], now: datetime, w: Wording) -> str:
+    def values(one: Shortfall) -> dict[str, str]:
+        day = w.date(one.time)
+        return {
+            "check": title,
+            "factor": factor_text(one.factor, one.minimum),
+            "minimum": factor_text(one.minimum),
+            "date": day,
+            "stage": f"“{one.stage}”, {day}"
+            if one.stage
+            else day
+            if one.time
+            else w("The whole job").lower(),
+        }
+
+    today, ahead, design = (
+        next((one for one in own if one.basis == basis), None) for basis in ("today", "forecast", "design")
+    )
+    said = []
+    if today:
+        said.append(w("{check} is {factor} today, under its minimum of {minimum}.", **values(today)))
+        if ahead and ahead.factor < today.factor - 0.01:
+            said.append(w("It is forecast to fall to {factor} by {date}.", **values(ahead)))
+    elif ahead:
+        said.append(
+            w(
+                "{check} is forecast to fall to {factor} by {date}, under its minimum of {minimum}.",
+                **values(ahead),
+            )
+        )
+    if any(one.unmeasured for one in own):
+        said.append(w("No piezometer is working there."))
+    if design and not said:
+        said.append(
+            w("{check} was {factor} by design ({stage}), under its minimum of {minimum}.", **values(design))
+            if design.is_behind(now)
+            else w(
+                "{check} is {factor} by design ({stage}), under its minimum of {minimum}.", **values(design)
+            )
+        )
+    elif design and not design.is_behind(now):
+        said.append(w("By design it is {factor} ({stage}).", **values(design)))
+    return " ".join(said)

@@ -1,0 +1,95 @@
+"""The factors of safety that are under their minimum, whether or not a trigger watches them."""
+
+from datetime import UTC, datetime
+from typing import Literal, get_args
+
+import numpy as np
+from pydantic import BaseModel
+
+from models.checks.calculation import Calculation
+from models.checks.live import Course
+from models.checks.methods import Live
+from models.checks.pits import pits_of
+from models.checks.sheet import Sheet
+from models.site import Site
+
+
+class Shortfall(BaseModel, frozen=True):
+    check: str
+    subject: str
+    """Its layer, and its pit where the site has several."""
+    basis: Literal["today", "forecast", "design"]
+    """By the piezometers, by their forecast, or on the calculation sheet."""
+    factor: float
+    minimum: float
+    time: datetime | None = None
+    """Of the forecast's lowest, or of the stage's end. None for today, and for the whole job."""
+    stage: str | None = None
+    until: datetime | None = None
+    """When the next stage ends, and this one is behind."""
+    unmeasured: bool = False
+    """No piezometer is working in the layer that governs."""
+
+    def is_behind(self, now: datetime) -> bool:
+        end = self.time if self.basis == "forecast" else self.until
+        return end is not None and end <= now
+
+
+def subject_of(site: Site, subject: str) -> str:
+    """Without the name of a site's only pit."""
+    pits = pits_of(site)
+    if len(pits) != 1:
+        return subject
+    return "" if subject == pits[0].name else subject.removeprefix(f"{pits[0].name} · ")
+
+
+def lowest_of(course: Course) -> tuple[float, datetime | None]:
+    """Of the forecast. It may come between stages or after them all, as when the pumps stop."""
+    times, values = course.forecast.times, np.nan_to_num(course.forecast.values, nan=np.inf, posinf=np.inf)
+    if np.isinf(values).all():
+        return np.inf, None
+    first = int(np.argmax(values <= values.min() + 1e-6))
+    return float(values.min()), datetime.fromtimestamp(times[first], UTC)
+
+
+def minimum_of(site: Site, course: Course) -> float | None:
+    known = [one for one in (course.now, *(one for *_, one in course.ahead)) if one]
+    return known[0].minimum if known else site.checks.minimum(course.factor.name)
+
+
+def short_today(site: Site, one: Calculation, unmeasured: bool) -> list[Shortfall]:
+    return [_shortfall(site, one, basis="today", unmeasured=unmeasured)] if one.passed is False else []
+
+
+def short_by_readings(site: Site, courses: list[Course]) -> list[Shortfall]:
+    """Today's, and the lowest of each forecast."""
+    found = []
+    for course in courses:
+        unmeasured = course.factor.layer is not None and course.gauge is None
+        found += short_today(site, course.now, unmeasured) if course.now else []
+        lowest, when = lowest_of(course)
+        minimum = minimum_of(site, course)
+        one = Calculation(course.factor.name, factor=lowest, subject=course.factor.subject, minimum=minimum)
+        if one.passed is False:
+            found.append(_shortfall(site, one, basis="forecast", time=when, unmeasured=unmeasured))
+    return found
+
+
+def short_by_design(site: Site, sheet: Sheet) -> list[Shortfall]:
+    following = [*(stage.end for stage in sheet.stages[1:]), None]
+    return [
+        _shortfall(site, one, basis="design", time=stage.end, stage=stage.name, until=until)
+        for stage, until in zip(sheet.stages, following, strict=False)
+        for one in stage.calculations
+        if one.passed is False
+    ] + [_shortfall(site, one, basis="design") for one in sheet.whole_job if one.passed is False]
+
+
+def unchecked(sheet: Sheet) -> list[str]:
+    """The checks that follow the digging, and for which the site file lacks an input."""
+    return list(dict.fromkeys(one.check for one in sheet.lacking if one.check in get_args(Live)))
+
+
+def _shortfall(site: Site, one: Calculation, **when: object) -> Shortfall:
+    what = {"check": one.check, "subject": subject_of(site, one.subject)}
+    return Shortfall.model_validate({**what, "factor": one.factor, "minimum": one.minimum or 1.0, **when})

@@ -1,0 +1,114 @@
+"""Today's shortfalls come straight from the readings. Those of other stages are stored by a worker."""
+
+import logging
+import time
+from datetime import datetime, timedelta
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+import psycopg
+from psycopg.types.json import Jsonb
+
+from dashboards.shortfalls import Safety
+from models.checks.factors import factors_of
+from models.checks.live import courses_of
+from models.checks.measured import gauges_of, water_at
+from models.checks.sheet import Sheet, sheet_of
+from models.checks.shortfalls import Shortfall, short_by_design, short_by_readings, short_today, unchecked
+from models.site import Site
+from models.site_file import parse_site
+from service.alerts.safety import recent_drawdowns
+from service.events.channel import publish
+from service.pages.curves import load_basis
+from service.runs.records import run_in_force
+from service.sites.revisions import StoredSite, load_site
+from service.store.database import Db, Store, one
+
+log = logging.getLogger(__name__)
+
+_KEPT = timedelta(hours=1)
+"""With no new reading, time alone moves a forecast: the pit deepens, and piezometers go stale."""
+_STALE = timedelta(days=1)
+"""No worker can be running."""
+_REST = 20
+"""Times as long as the work took."""
+_ROW = """SELECT s.readings_version AS readings, s.readings_changed_at, f.*, rests_until < now() AS rested
+          FROM sites s LEFT JOIN shortfalls f ON f.site = s.id WHERE s.id = %s"""
+_today: dict[str, tuple[object, list[Shortfall]]] = {}
+
+
+def load_safety(db: Db, stored: StoredSite) -> Safety:
+    """It runs no engine, and works out today's factors once for each minute and each change of readings."""
+    row, now = one(db.execute(_ROW, [stored.id])), stored.now
+    key = stored.created_at, row["readings"], row["readings_changed_at"], now.timestamp() // 60
+    kept = _today.get(stored.id)
+    if kept is None or kept[0] != key:
+        kept = _today[stored.id] = key, _short_today(db, stored.site, now)
+    neglected = stored.clock is None and row["site_time"] and now - row["site_time"] > _STALE
+    return Safety(
+        [*kept[1], *map(Shortfall.model_validate, row["found"] or ())],
+        row["lacking"] or (),
+        pending=row["revision"] != stored.revision or row["found"] is None or bool(neglected),
+    )
+
+
+@lru_cache(maxsize=32)
+def design_sheet(site_text: str) -> Sheet:
+    return sheet_of(parse_site(site_text))
+
+
+def renew_shortfalls(store: Store, site_id: str) -> None:
+    """If what they rest on has changed."""
+    with store.transaction() as db:
+        stored, run = load_site(db, site_id), run_in_force(db, site_id)
+        row, now = one(db.execute(_ROW, [site_id])), stored.now
+    rests_on = {"revision": stored.revision, "run": run.id if run else None}
+    if rests_on.items() <= row.items() and not (
+        row["rested"] and (row["readings"] != row["readings_version"] or abs(now - row["site_time"]) > _KEPT)
+    ):
+        return
+    began, found, lacking = time.monotonic(), None, list[str]()
+    try:
+        shortfalls, lacking = _work_out(store, stored, now)
+        found = [shortfall.model_dump(mode="json") for shortfall in shortfalls]
+    except psycopg.OperationalError:
+        raise
+    except Exception:
+        log.exception('The factors of safety of "%s" could not be worked out.', site_id)
+    rest = timedelta(seconds=_REST * (time.monotonic() - began))
+    with store.transaction() as db:
+        db.execute("DELETE FROM shortfalls WHERE site = %s", [site_id])
+        db.execute(
+            "INSERT INTO shortfalls SELECT id, %s, %s, %s, %s, now() + %s, %s, %s FROM sites WHERE id = %s",
+            [
+                *(stored.revision, row["readings"], rests_on["run"], now, rest),
+                *(None if found is None else Jsonb(found), lacking, site_id),
+            ],
+        )
+        if (found, stored.revision) != (row["found"], row["revision"]):
+            publish(db, site_id, "safety")
+
+
+def _sound_drawdowns(db: Db, site: Site, now: datetime) -> pd.DataFrame:
+    gauges = [gauge for factor in factors_of(site) for gauge in gauges_of(site, factor)]
+    readings = recent_drawdowns(db, site, gauges, now, 1)
+    return readings[readings["sound"]]
+
+
+def _short_today(db: Db, site: Site, now: datetime) -> list[Shortfall]:
+    readings, present, found = _sound_drawdowns(db, site, now), now.timestamp(), []
+    for factor in factors_of(site):
+        water = water_at(site, gauges_of(site, factor), readings, np.array([present]))
+        for today in factor.at(site, present, water.drawdown[0])[:1]:
+            found += short_today(site, today, factor.layer is not None and not water.measured[0])
+    return found
+
+
+def _work_out(store: Store, stored: StoredSite, now: datetime) -> tuple[list[Shortfall], list[str]]:
+    site, sheet = stored.site, design_sheet(stored.text)
+    with store.transaction() as db:
+        basis, readings = load_basis(db, stored), _sound_drawdowns(db, site, now)
+    courses, _ = courses_of(site, basis.ground, readings, now, basis.flows)
+    ahead = [shortfall for shortfall in short_by_readings(site, courses) if shortfall.basis == "forecast"]
+    return [*ahead, *short_by_design(site, sheet)], unchecked(sheet)
