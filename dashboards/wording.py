@@ -6,14 +6,12 @@ in spanish/. Numbers keep the decimal point in both languages, as Mexican practi
 
 import math
 import re
-import tomllib
 from dataclasses import dataclass, field
 from datetime import datetime
-from functools import cache
-from pathlib import Path
-from typing import Any
 from zoneinfo import ZoneInfo
 
+from dashboards.catalogues import catalogue as catalogue
+from dashboards.messages import error_in_spanish, message_in_spanish, place_in_spanish
 from models.presentation import SHOWN_UNITS, Display
 from models.quantities import Quantity
 from models.site import Site
@@ -35,11 +33,6 @@ _PARAMETER_KINDS = {
 }
 # The finest step worth printing, in SI.
 _STEPS = {Dimension.PRESSURE: 100.0, Dimension.DISCHARGE: 1e-6, Dimension.FORCE: 1e3}
-
-
-@cache
-def catalogue(name: str) -> dict[str, Any]:
-    return tomllib.loads((Path(__file__).parent / "spanish" / f"{name}.toml").read_text(encoding="utf-8"))
 
 
 @dataclass(frozen=True)
@@ -75,6 +68,17 @@ class Wording:
             except KeyError:
                 pass
         return said.template.format(**values)
+
+    def message(self, english: str) -> str:
+        """A cause, a remedy or an import's note. Never the user's own text."""
+        return message_in_spanish(english) if self.language == "es" else english
+
+    def place(self, english: str) -> str:
+        return place_in_spanish(english) if self.language == "es" else english
+
+    def error(self, english: str) -> str:
+        """A whole error, with its place if it has one, as runs, reports, imports and deliveries store it."""
+        return error_in_spanish(english) if self.language == "es" else english
 
     @property
     def months(self) -> list[str]:

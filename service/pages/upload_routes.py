@@ -50,7 +50,7 @@ def upload_page(visit: Working) -> Response:
                 link=f"/api/v1{visit.home}/imports/{one.id}/file",
             ),
             moment_cell(one.created_at, w, clock=True),
-            Cell(one.author),
+            Cell(w.place(one.author)),
             *(number_cell(count) for _, count in _counts(one.report, w)),
         ]
         for one in imports
@@ -86,15 +86,17 @@ def upload(
     w = visit.w
     report = post_readings(visit.site.id, visit.actor, wanted, content, visit.store)
     remarks = [f"{w.title(flag)}: {count}" for flag, count in report.flagged.items()]
-    refusals = [w("Row {row}: {cause}", row=one.row, cause=one.cause) for one in report.refusals[:_LISTED]]
+    refusals = [
+        w("Row {row}: {cause}", row=one.row, cause=w.message(one.cause)) for one in report.refusals[:_LISTED]
+    ]
     blocks: list[Block] = [Facts([(name, str(count)) for name, count in _counts(report, w)], large=True)]
     blocks += [*section(w("Flagged"), Bullets(remarks)), *section(w("Refused"), Bullets(refusals))]
     if not wanted.preview:
         blocks += section(
             w("Unmatched"),
-            Bullets([f"{c.name}: {c.problem}" for c in report.channels if c.problem][:_LISTED]),
+            Bullets([f"{c.name}: {w.message(c.problem)}" for c in report.channels if c.problem][:_LISTED]),
         )
-    blocks += section(w("Notes"), Bullets(report.notes[:_LISTED]))
+    blocks += section(w("Notes"), Bullets([w.message(note) for note in report.notes[:_LISTED]]))
     return visit.page(
         "imported",
         report=report,

@@ -1,6 +1,7 @@
-"""Every error as JSON that names its cause."""
+"""Every error as JSON that names its cause, in Spanish for a caller that asks for it."""
 
 import logging
+import re
 from collections.abc import Mapping
 
 import psycopg
@@ -11,6 +12,7 @@ from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
+from dashboards.wording import Wording
 from models.errors import InputError, shorten
 from service.errors import Conflict, NotFound, Outdated
 
@@ -34,6 +36,17 @@ class Problem(BaseModel):
     place: str = ""
     cause: str = ""
     remedy: str = ""
+
+    def worded(self, w: Wording) -> "Problem":
+        place, cause, remedy = w.place(self.place), w.message(self.cause), w.message(self.remedy)
+        detail = str(InputError(place, cause, remedy)) if self.place else w.message(self.detail)
+        return Problem(detail=detail, place=place, cause=cause, remedy=remedy)
+
+
+def wording_asked(request: Request) -> Wording:
+    """English, unless Accept-Language begins with Spanish. The pages' scripts send their page's language."""
+    first = request.headers.get("accept-language", "").strip().lower()
+    return Wording("es" if re.match(r"es\b", first) else "en")
 
 
 def explain(error: Exception) -> tuple[int, Problem]:
@@ -68,7 +81,9 @@ async def answer(request: Request, error: Exception) -> Response:
     if page := request.app.state.error_page(request, status, problem):
         assert isinstance(page, Response)
         return page
-    return Response(problem.model_dump_json(), status, headers, "application/json")
+    return Response(
+        problem.worded(wording_asked(request)).model_dump_json(), status, headers, "application/json"
+    )
 
 
 def _invalid(error: RequestValidationError) -> InputError:
