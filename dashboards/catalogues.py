@@ -8,4 +8,7 @@ from typing import Any
 
 @cache
 def catalogue(name: str) -> dict[str, Any]:
-    return tomllib.loads((Path(__file__).parent / "spanish" / f"{name}.toml").read_text(encoding="utf-8"))
+    """NAME.toml, with any NAME-PART.toml beside it."""
+    folder = Path(__file__).parent / "spanish"
+    files = [folder / f"{name}.toml", *sorted(folder.glob(f"{name}-*.toml"))]
+    return {key: said for file in files for key, said in tomllib.loads(file.read_text("utf-8")).items()}

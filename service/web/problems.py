@@ -1,5 +1,6 @@
 """Every error as JSON that names its cause, in Spanish for a caller that asks for it."""
 
+import errno
 import logging
 import re
 from collections.abc import Mapping
@@ -28,6 +29,12 @@ EXPECTED = (
     psycopg.OperationalError,
 )
 _STATUS = {NotFound: 404, Outdated: 412, Conflict: 409, InputError: 422}
+_MAKE_ROOM = "Make room on it, and send the request again."
+# A server whose log has filled the disk stops, and cannot say so.
+_UNAVAILABLE = (
+    "The database is not available. Send the request again shortly. "
+    "If this lasts, check that it runs and that its disk is not full."
+)
 
 
 class Problem(BaseModel):
@@ -55,7 +62,7 @@ def explain(error: Exception) -> tuple[int, Problem]:
         error = _invalid(error)
     elif isinstance(error, psycopg.DataError | UnicodeEncodeError):
         cause = "it holds a value that cannot be stored, such as a null character or a huge number."
-        log.warning("A request was refused: %r", error)
+        log.warning("A request was refused: %s", type(error).__name__)
         error = InputError("the request", cause, "Correct it and send it again.")
     if isinstance(error, InputError):
         status = next(status for kind, status in _STATUS.items() if isinstance(error, kind))
@@ -65,9 +72,14 @@ def explain(error: Exception) -> tuple[int, Problem]:
         status, message = error.status_code, _printable(error.detail)
     elif isinstance(error, ClientDisconnect):
         status, message = 400, "The request was cut short."
+    elif isinstance(error, psycopg.errors.DiskFull):
+        log.error("The database's disk is full: %s", error)
+        status, message = 503, f"The database's disk is full, so nothing was stored. {_MAKE_ROOM}"
+    elif isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+        status, message = 503, f"The service's disk is full, so nothing was stored. {_MAKE_ROOM}"
     elif isinstance(error, psycopg.OperationalError):
         log.error("The database is not available: %s", error)
-        status, message = 503, "The database is not available. Send the request again shortly."
+        status, message = 503, _UNAVAILABLE
     else:
         status, message = 500, "Plomada failed on this request. Its log has the details."
     return status, Problem(detail=message, cause=message)
