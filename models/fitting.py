@@ -4,7 +4,19 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StrictBool, model_validator
 
-from models.schema import Depth, Discharge, Duration, Mistake, Names, Number, Table, Text, Time, amount
+from models.schema import (
+    Depth,
+    Discharge,
+    Duration,
+    Mistake,
+    Names,
+    Number,
+    Small,
+    Table,
+    Text,
+    Time,
+    amount,
+)
 from models.units import DAY, Dimension
 
 
@@ -33,19 +45,16 @@ class LeaveOut(Table):
         return self
 
 
-Scatter = Annotated[float, Field(gt=0), amount(Dimension.LENGTH)]
-
-
 class Noise(Table):
     """The standard deviation of one reading of each kind, where it is not to be estimated."""
 
-    drawdown: Scatter | None = None
-    well_level: Scatter | None = None
+    drawdown: Small | None = None
+    well_level: Small | None = None
     discharge: Annotated[Discharge, Field(gt=0)] | None = None
-    heave: Scatter | None = None
-    extensometer: Scatter | None = None
-    mark: Scatter | None = None
-    casing: Scatter | None = None
+    heave: Small | None = None
+    extensometer: Small | None = None
+    mark: Small | None = None
+    casing: Small | None = None
     prop_load: Annotated[float, Field(gt=0), amount(Dimension.FORCE)] | None = None
 
 

@@ -6,7 +6,10 @@ import numpy as np
 from pydantic import Field, StrictBool, model_validator
 
 from models.schema import (
+    Angle,
+    Compressibility,
     Depth,
+    Diffusivity,
     Duration,
     Metres,
     Mistake,
@@ -15,6 +18,7 @@ from models.schema import (
     Number,
     Permeability,
     Pressure,
+    Share,
     Size,
     Table,
     UnitWeight,
@@ -26,6 +30,9 @@ from models.units import DAY, WATER_UNIT_WEIGHT, Dimension
 STIFFNESS_KEYS = ("E", "Eu", "mv", "Ss")
 PERMEABILITY_KEYS = ("k", "kh", "kv", "cv")
 
+THIN = 1e-6
+"""m. Depths that differ by less are the same."""
+
 _PERMEABLE = 1e-7
 _GOES_WITH = (
     ("Me", ("expansion_exponent",)),
@@ -35,8 +42,6 @@ _GOES_WITH = (
     ("Cc", ("e0",)),
     ("Cc", ("preconsolidation", "ocr")),
 )
-
-Share = Annotated[Number, Field(ge=0, le=1)]
 
 
 class Layer(Table):
@@ -48,12 +53,12 @@ class Layer(Table):
     poisson: Annotated[Number, Field(ge=0, lt=0.5)] = 0.3
     E: Modulus | None = None
     Eu: Modulus | None = None
-    mv: Annotated[float, Field(gt=0), amount(Dimension.COMPRESSIBILITY)] | None = None
+    mv: Compressibility | None = None
     Ss: Annotated[float, Field(gt=0), amount(Dimension.STORAGE)] | None = None
     k: Permeability | None = None
     kh: Permeability | None = None
     kv: Permeability | None = None
-    cv: Annotated[float, Field(gt=0), amount(Dimension.DIFFUSIVITY)] | None = None
+    cv: Diffusivity | None = None
     specific_yield: Annotated[Number, Field(gt=0, le=1)] | None = None
     creep: Annotated[Number, Field(ge=0, le=10)] = 0.0
     """Creep strain per tenfold of time, as a share of the elastic strain."""
@@ -69,14 +74,13 @@ class Layer(Table):
     """Horizontal over vertical effective stress, before the works."""
     cu: Modulus | None = None
     """Undrained shear strength."""
-    phi: Annotated[Number, Field(ge=0, le=60)] | None = None
-    """Angle of friction, in degrees."""
+    phi: Angle | None = None
     cohesion: Annotated[Pressure, Field(ge=0)] | None = None
     """The cohesion that goes with `phi`."""
     permeable: StrictBool | None = None
     """Whether it is an aquifer. Without this, its permeability decides."""
     skempton_a: Annotated[Number, Field(ge=-0.5, le=3)] | None = None
-    Me: Annotated[float, Field(gt=0), amount(Dimension.COMPRESSIBILITY)] | None = None
+    Me: Compressibility | None = None
     """Zeevaert's rebound modulus: strain per stress of a specimen that is unloaded completely."""
     expansion_exponent: Annotated[Number, Field(ge=1, le=5)] | None = None
     hysteresis: Annotated[Number, Field(ge=0, le=20)] | None = None

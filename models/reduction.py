@@ -13,9 +13,9 @@ from models.schema import (
     Names,
     Number,
     Pressure,
+    Small,
     Table,
     Time,
-    amount,
     check_keys,
     given,
 )
@@ -109,7 +109,7 @@ class Casing(Table):
     """Depths between which the ground does not move, so that any tilt there is a bias shift."""
     spiral: tuple[tuple[Depth, Number], ...] = ()
     """(depth, degrees that the A groove has turned clockwise from the azimuth)."""
-    checksum: Annotated[float, Field(gt=0), amount(Dimension.LENGTH)] | None = None
+    checksum: Small | None = None
 
     @model_validator(mode="after")
     def _depths_descend(self) -> Self:

@@ -64,10 +64,15 @@ Name = Annotated[str, AfterValidator(_name)]
 Names = Annotated[tuple[Name, ...], BeforeValidator(_listed), Field(min_length=1)]
 Text = Annotated[str, AfterValidator(_text)]
 Number = Annotated[float, Field(strict=True)]
+Share = Annotated[Number, Field(ge=0, le=1)]
+Angle = Annotated[Number, Field(ge=0, le=60)]
+"""Of friction, in degrees."""
 Time = Annotated[datetime, BeforeValidator(_time)]
 Metres = Annotated[float, Field(ge=-1e8, le=1e8), BeforeValidator(_metres)]
 Depth = Annotated[float, Field(ge=0, le=1e5), BeforeValidator(_metres)]
 Size = Annotated[float, Field(ge=1e-3, le=1e7), BeforeValidator(_metres)]
+Small = Annotated[float, Field(gt=0), amount(Dimension.LENGTH)]
+"""A length that always has its unit, since a bare number would be in metres."""
 Point = tuple[Metres, Metres]
 Duration = Annotated[float, Field(gt=0), amount(Dimension.DURATION)]
 Pressure = Annotated[float, amount(Dimension.PRESSURE)]
@@ -75,6 +80,9 @@ Modulus = Annotated[float, Field(gt=0), amount(Dimension.PRESSURE)]
 UnitWeight = Annotated[float, Field(gt=0), amount(Dimension.UNIT_WEIGHT)]
 Permeability = Annotated[float, Field(gt=0), amount(Dimension.VELOCITY)]
 Discharge = Annotated[float, amount(Dimension.DISCHARGE)]
+Compressibility = Annotated[float, Field(gt=0), amount(Dimension.COMPRESSIBILITY)]
+Diffusivity = Annotated[float, Field(gt=0), amount(Dimension.DIFFUSIVITY)]
+BendingStiffness = Annotated[float, Field(gt=0), amount(Dimension.BENDING_STIFFNESS)]
 
 
 def given(table: Table, *keys: str) -> list[str]:

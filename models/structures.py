@@ -5,12 +5,13 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, StrictBool, model_validator
 
 from models.schema import (
+    BendingStiffness,
     Depth,
     Mistake,
     Modulus,
     Name,
-    Number,
     Permeability,
+    Share,
     Size,
     Table,
     UnitWeight,
@@ -29,8 +30,8 @@ class Wall(Table):
     depth: Size
     thickness: Size | None = None
     E: Modulus | None = None
-    EI: Annotated[float, Field(gt=0), amount(Dimension.BENDING_STIFFNESS)] | None = None
-    hoop_share: Annotated[Number, Field(ge=0, le=1)] | None = None
+    EI: BendingStiffness | None = None
+    hoop_share: Share | None = None
     """The share of a solid ring's hoop stiffness that the joints leave."""
     k: Permeability | None = None
     """Leakage, as the permeability of the whole thickness. Without it the wall is watertight."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from models.arrays import Array
 from models.checks.pits import Pit, pits_of
-from models.ground import Layer, thickness_between
+from models.ground import THIN, Layer, thickness_between
 from models.site import Site
 from models.statement import Statement
 from models.structures import Wall
@@ -61,9 +61,9 @@ class Ask:
         paths = [".".join(filter(None, ("checks", table, key))) for key in keys]
         return [self.need(attrgetter(path)(self.site), path) for path in paths]
 
-    def surcharge(self, pit: Pit, time: float) -> float:
-        """That of [checks], or the works' own where it is more."""
-        return float(np.maximum(self.keys("", "surcharge")[0], pit.surcharge(time)))
+    def surcharge(self, pit: Pit, time: float, reach: float) -> float:
+        """That of [checks], or the works' own within `reach` of the pit where it is more."""
+        return float(np.maximum(self.keys("", "surcharge")[0], pit.surcharge(time, reach)))
 
     def stop(self, name: str) -> NoReturn:
         self.lacking.append(name)
@@ -91,7 +91,7 @@ class Ask:
         """The layers between two depths, and their faces."""
         if math.isnan(top + bottom):
             raise _Lacking
-        if not self.site.layers or bottom > self.site.layers[-1].bottom + 1e-6:
+        if not self.site.layers or bottom > self.site.layers[-1].bottom + THIN:
             self.stop(f"layers (bottom ≥ {bottom:.4g} m)")
         parts = thickness_between(self.site.layers, top, bottom)
         return top + np.cumsum([0.0, *(h for _, h in parts)]), [layer for layer, _ in parts]
@@ -113,6 +113,17 @@ class Ask:
         """Friction is not counted."""
         faces, layers = self.strata(top, bottom)
         return mean(faces, self.strengths(layers)[0])
+
+    def faces_under_clay(self, top: float, bottom: float) -> list[float]:
+        """The depths down to `bottom` at which an undrained failure that starts at `top` could turn."""
+        faces, layers = self.strata(top, bottom)
+        first = next((i for i, layer in enumerate(layers) if layer.cu or not layer.phi), len(layers))
+        return [float(face) for face in faces[first + 1 :]]
+
+    def weakest_depth(self, top: float, bottom: float) -> float:
+        """That down to which the mean strength is least: a failure keeps above stronger ground."""
+        faces = self.faces_under_clay(top, bottom)[::-1]
+        return min(faces, key=lambda face: round(self.mean_strength(top, face), 3), default=bottom)
 
     def mean_unit_weight(self, top: float, bottom: float) -> float:
         faces, layers = self.strata(top, bottom)
@@ -148,14 +159,15 @@ def mean(faces: Array, values: Array) -> float:
     return float(np.diff(faces) @ values / (faces[-1] - faces[0]))
 
 
-Work = Callable[[Ask], Iterable[Calculation]]
+Working = Callable[[Ask], Iterable[Calculation]]
+"""How one check is worked out."""
 
 
-def calculate(site: Site, check: str, work: Work, subject: str = "") -> Iterator[Calculation]:
-    """What the work gives, each with its minimum; then, if it stopped for want of inputs, their names."""
+def calculate(site: Site, check: str, working: Working, subject: str = "") -> Iterator[Calculation]:
+    """What the working gives, each with its minimum; then, if it stopped for want of inputs, their names."""
     ask = Ask(site)
     try:
-        for one in work(ask):
+        for one in working(ask):
             check = one.check
             ask.done()
             yield replace(one, subject=one.subject or subject, minimum=site.checks.minimum(check))

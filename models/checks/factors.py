@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import Array
-from models.checks import floor, walls
+from models.checks import basal, floor, toe
 from models.checks.calculation import Ask, Calculation, calculate
 from models.checks.methods import Live
 from models.checks.pits import Pit, pits_of
@@ -17,7 +17,7 @@ from models.site import Site
 from models.triggers import Trigger
 
 _BY_LAYER = {"uplift": floor.uplift, "piping": floor.piping, "quick_condition": floor.quick_condition}
-_BY_DEPTH = {"basal_failure": floor.basal_failure, "toe_kick_out": walls.toe_kick_out}
+_BY_DEPTH = {"basal_failure": basal.basal_failure, "toe_kick_out": toe.toe_kick_out}
 
 
 @dataclass(frozen=True)
@@ -53,16 +53,16 @@ class Factor:
         return tuple(dict.fromkeys(key for one in found for key in one.lacking))
 
     def _calculations(self, site: Site, time: float, drawdown: float) -> Iterator[Calculation]:
-        def work(ask: Ask) -> Iterable[Calculation]:
+        def working(ask: Ask) -> Iterable[Calculation]:
             if self.layer is None:
                 return _BY_DEPTH[self.name](ask, self.pit, time)
             if time == self.opened:
                 return floor.breaking_in(ask, self.layer, drawdown)
             if self.name in _BY_LAYER:
                 return _BY_LAYER[self.name](ask, self.pit, self.layer, time, drawdown)
-            return floor.flotation(ask, self.pit, time, drawdown)
+            return floor.flotation(ask, self.pit, self.layer, time, drawdown)
 
-        return calculate(site, self.name, work, self.subject)
+        return calculate(site, self.name, working, self.subject)
 
 
 def _value(one: Calculation | None) -> float:

@@ -1,4 +1,4 @@
-"""The floor of a pit against water and against shear, at one time and one drawdown."""
+"""The floor of a pit against water, at one time and one drawdown."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,21 +11,22 @@ from models.checks.pits import Pit
 from models.classical import stability
 from models.classical.earth_pressure import resultant
 from models.classical.stability import safety
-from models.ground import Layer, layer_index, top_of
+from models.ground import THIN, Layer, top_of
 from models.site import Site
 from models.statement import statement
 from models.units import WATER_UNIT_WEIGHT
 
 _SEALING = 10
 """A layer so many times less permeable than the one below it can be lifted."""
-_THIN = 1e-6
+_NARROW = 4
+"""In a pit less than so many embedments wide, the flows round its two walls crowd each other."""
 
 
 def confined_layers(site: Site) -> list[Layer]:
     """The permeable layers that lie under tighter ground. A drained base is one, whose head never falls."""
     layers, water = site.layers, site.groundwater
     if water.base == "drained" and not layers[-1].is_permeable:
-        base = {"name": "groundwater.base", "bottom": layers[-1].bottom + _THIN, "permeable": True}
+        base = {"name": "groundwater.base", "bottom": layers[-1].bottom + THIN, "permeable": True}
         layers += (layers[-1].model_copy(update=base),)
 
     def k(layer: Layer, direction: int) -> float:
@@ -47,18 +48,16 @@ def initial_level(site: Site, layer: Layer) -> float:
     return min(water.initial_water_depth(depth) for depth in (roof, *measured))
 
 
-def _head(site: Site, depth: float, drawdown: float) -> float:
-    return max(depth - site.groundwater.initial_water_depth(depth) - drawdown, 0.0)
-
-
-def _head_at_roof(site: Site, layer: Layer, drawdown: float) -> float:
-    return max(top_of(site.layers, layer) - initial_level(site, layer) - drawdown, 0.0)
+def _head(site: Site, layer: Layer, depth: float, drawdown: float) -> float:
+    """The pressure head at a depth in the layer. An aquifer has one level throughout."""
+    level = initial_level(site, layer) if layer.is_permeable else site.groundwater.initial_water_depth(depth)
+    return max(depth - level - drawdown, 0.0)
 
 
 def uplift(ask: Ask, pit: Pit, layer: Layer, time: float, drawdown: float) -> Iterator[Calculation]:
     """Of the lightest sector that still covers the layer. Shear on the plug's sides is not counted."""
     (floors, reliefs), roof = pit.state(time), top_of(ask.site.layers, layer)
-    covered = (floors > 0) & (floors < roof - _THIN)
+    covered = (floors > 0) & (floors < roof - THIN)
     if covered.any():
         worst = int(np.argmax(np.where(covered, reliefs, -np.inf)))
         yield _plug(ask, layer, float(floors[worst]), float(reliefs[worst]), drawdown)
@@ -79,7 +78,7 @@ def _plug(ask: Ask, layer: Layer, floor: float, relief: float, drawdown: float) 
     site, roof = ask.site, top_of(ask.site.layers, layer)
     faces = ask.strata(0, roof)[0]
     above, minimum = ask.soil_weight(faces), site.checks.minimum("uplift") or 1
-    water, initial = (WATER_UNIT_WEIGHT * _head_at_roof(site, layer, fall) for fall in (drawdown, 0))
+    water, initial = (WATER_UNIT_WEIGHT * _head(site, layer, roof, fall) for fall in (drawdown, 0))
     weight = max(above[-1] - relief, 0)
     needed = max(initial - weight / minimum, 0) / WATER_UNIT_WEIGHT
     results = {"unpumped": float(safety(weight, initial)), "needed_drawdown": needed}
@@ -106,16 +105,22 @@ def _gradient(check: str, inputs: dict[str, float], unit_weight: float, gradient
 def piping(ask: Ask, pit: Pit, layer: Layer, time: float, drawdown: float) -> Iterator[Calculation]:
     """Of a floor in the layer, by the head outside the wall. With no wall below it, it takes a flow net."""
     site, floors = ask.site, pit.state(time)[0]
-    within = (floors >= top_of(site.layers, layer) - _THIN) & (floors < layer.bottom - _THIN)
+    within = (floors >= top_of(site.layers, layer) - THIN) & (floors < layer.bottom - THIN)
     floor = float(floors[within].max(initial=0))
-    if floor <= 0 or not _head(site, floor, min(drawdown, 0)):
+    if floor <= 0 or not _head(site, layer, floor, min(drawdown, 0)):
         return
-    head = _head(site, floor, drawdown)
+    head = _head(site, layer, floor, drawdown)
     inputs = {"floor": floor, "drawdown": drawdown, "head": head}
-    if pit.wall is not None and pit.wall.depth > floor + _THIN:
+    if pit.wall is not None and pit.wall.depth > floor + THIN:
         embedment, weight = pit.wall.depth - floor, ask.mean_unit_weight(floor, pit.wall.depth)
         gradient = stability.wall_exit_gradient(head, embedment)
-        yield _gradient("piping", inputs | {"embedment": embedment}, weight, gradient)
+        narrow = statement(
+            "piping_narrow_pit",
+            "The pit is narrow beside the embedment of its wall, so the true gradient is steeper than this "
+            "and the factor lower. Check it by a flow net or the section engine.",
+        )
+        one = _gradient("piping", inputs | {"embedment": embedment}, weight, gradient)
+        yield replace(one, notes=(narrow,) * (head > 0 and pit.sides[0] < _NARROW * embedment))
         return
     gradient = 0.0
     if head > 0:
@@ -128,10 +133,10 @@ def piping(ask: Ask, pit: Pit, layer: Layer, time: float, drawdown: float) -> It
 def quick_condition(ask: Ask, pit: Pit, layer: Layer, time: float, drawdown: float) -> Iterator[Calculation]:
     """By the mean gradient: round the wall of a floor in the layer, or else up from the first one below."""
     site, floor = ask.site, pit.floor(time)
-    under = [other for other in confined_layers(site) if top_of(site.layers, other) > floor + _THIN]
+    under = [other for other in confined_layers(site) if top_of(site.layers, other) > floor + THIN]
     if floor > 0 and under[:1] == [layer]:
         path = top_of(site.layers, layer) - floor
-        head = max(_head_at_roof(site, layer, drawdown) - path, 0)
+        head = max(_head(site, layer, floor + path, drawdown) - path, 0)
         inputs = {"floor": floor, "drawdown": drawdown, "head": head, "path": path}
         # What is built on the floor counts with the plug's weight.
         floors, reliefs = pit.state(time)
@@ -147,59 +152,10 @@ def quick_condition(ask: Ask, pit: Pit, layer: Layer, time: float, drawdown: flo
         yield _gradient("quick_condition", inputs, inputs["unit_weight"], gradient)
 
 
-def basal_failure(ask: Ask, pit: Pit, time: float) -> Iterator[Calculation]:
-    """Of the worst sector that has clay within reach of the failure."""
-    floors, reliefs = pit.state(time)
-    by_layer = {layer_index(ask.site.layers, floors[i]): i for i in np.argsort(reliefs) if floors[i] > 0}
-    sectors = [_basal_failure(ask, pit, time, float(floors[i]), float(reliefs[i])) for i in by_layer.values()]
-    yield from min(filter(None, sectors), key=lambda found: found[0].factor or 0, default=[])
-
-
-def _failure_depths(ask: Ask, pit: Pit, floor: float) -> list[float]:
-    """0.7·B under the floor or the rigid base, and each face above that which the wall does not pass."""
-    faces, layers = ask.strata(floor, min(floor + 0.7 * pit.sides[0], ask.site.layers[-1].bottom))
-    in_clay = np.logical_or.accumulate([bool(layer.cu or not layer.phi) for layer in layers])
-    free = (faces[1:] >= (pit.wall.depth if pit.wall else 0) - _THIN) | (faces[1:] == faces[-1])
-    return [float(face) for face in faces[1:][in_clay.astype(bool) & free]]
-
-
-def _basal_failure(ask: Ask, pit: Pit, time: float, floor: float, relief: float) -> list[Calculation]:
-    """A narrower failure keeps above a strong layer, which the mean over the whole width would credit."""
-    if not (bottoms := _failure_depths(ask, pit, floor)):
-        return []
-    (width, length), surcharge = pit.sides, ask.surcharge(pit, time)
-    widths = [*((bottom - floor) / 0.7 for bottom in bottoms[:-1]), width]
-    strengths = [ask.mean_strength(max(floor - 2.5 * b, 0), z) for b, z in zip(widths, bottoms, strict=True)]
-    ask.done()
-    bearings = [stability.basal_bearing_factor(floor, b, length * b / width) for b in widths]
-    worst = int(np.argmin(np.multiply(bearings, strengths)))
-    strength, under = strengths[worst], ask.mean_strength(floor, bottoms[worst])
-    loads, driving = {"relief": relief, "surcharge": surcharge}, relief + surcharge
-    sides = {"width": widths[worst], "length": length * widths[worst] / width}
-    inputs = {"floor": floor} | sides | {"strength": strength} | loads
-    stronger = statement(
-        "strength_above_floor",
-        "The mean strength owes much to the ground above the floor. Under the floor it is {share} % of that.",
-        share=f"{100 * under / max(strength, 1):.0f}",
-    )
-    narrower = statement(
-        "failure_narrower_than_pit",
-        "The worst failure is narrower than the pit: it keeps above the stronger ground at {depth} m.",
-        depth=f"{bottoms[worst]:g}",
-    )
-    notes = (stronger,) * (under < 0.8 * strength) + (narrower,) * (widths[worst] < width)
-    factor = float(safety(bearings[worst] * strength, driving))
-    found = [Calculation("basal_failure", inputs, {"bearing_factor": bearings[worst]}, factor, notes=notes)]
-    if (first := ask.site.layers[layer_index(ask.site.layers, floor)].cu) is not None:
-        factor = float(safety(5.7 * first, driving))
-        found.append(Calculation("basal_bearing", {"strength": first} | loads, {}, factor))
-    return found
-
-
-def flotation(ask: Ask, pit: Pit, time: float, drawdown: float) -> Iterator[Calculation]:
+def flotation(ask: Ask, pit: Pit, layer: Layer, time: float, drawdown: float) -> Iterator[Calculation]:
     """Of the sealed structure, out to the outer face of its wall."""
     site, depth, given = ask.site, pit.deepest[0], ask.site.checks.flotation
-    if not _head(site, depth, min(drawdown, 0)) or (given.sealed and time < given.sealed.timestamp()):
+    if not _head(site, layer, depth, min(drawdown, 0)) or (given.sealed and time < given.sealed.timestamp()):
         return
     own, friction = ask.keys("flotation", "weight", "adhesion")
     ask.need(0.0 if given.sealed else None, "checks.flotation.sealed")
@@ -210,7 +166,7 @@ def flotation(ask: Ask, pit: Pit, time: float, drawdown: float) -> Iterator[Calc
     outline = pit.shape.buffer(thickness, join_style="mitre")
     area = np.pi * given.base_diameter**2 / 4 if given.base_diameter else outline.area
     adhesion, sides = friction * resultant(depths, effective)[0] / side, outline.length * side
-    weight, water = own + pit.weight(time), WATER_UNIT_WEIGHT * _head(site, depth, drawdown)
+    weight, water = own + pit.weight(time), WATER_UNIT_WEIGHT * _head(site, layer, depth, drawdown)
     inputs = {"weight": weight, "drawdown": drawdown, "water": water, "area": area}
     held = {"friction": friction, "side": side, "side_area": sides}
     factor = float(safety(weight + adhesion * sides, water * area))

@@ -7,14 +7,20 @@ from pydantic import Field, StrictInt, model_validator
 from models.checks.methods import METHODS
 from models.errors import shorten, suggest
 from models.schema import (
+    Angle,
+    BendingStiffness,
+    Compressibility,
     Depth,
+    Diffusivity,
     Discharge,
     Duration,
     Mistake,
     Name,
     Number,
     Pressure,
+    Share,
     Size,
+    Small,
     Table,
     Time,
     UnitWeight,
@@ -24,12 +30,8 @@ from models.schema import (
 from models.units import DAY, Dimension
 
 Positive = Annotated[Number, Field(gt=0, le=1e6)]
-Share = Annotated[Number, Field(ge=0, le=1)]
-Angle = Annotated[Number, Field(ge=0, le=60)]
 Load = Annotated[Pressure, Field(ge=0)]
 Force = Annotated[float, Field(ge=0), amount(Dimension.FORCE)]
-Small = Annotated[float, Field(gt=0), amount(Dimension.LENGTH)]
-"""A length that always has its unit, since a bare number would be in metres."""
 
 
 class FlowNet(Table):
@@ -90,7 +92,7 @@ class Foundation(Table):
 
 class Box(Table):
     strips: Annotated[StrictInt, Field(ge=2, le=100)] | None = None
-    EI: Annotated[float, Field(gt=0), amount(Dimension.BENDING_STIFFNESS)] | None = None
+    EI: BendingStiffness | None = None
     columns: Annotated[tuple[tuple[Depth, Force], ...], Field(max_length=200)] = ()
     """Rows of (distance along the box, load on that line)."""
 
@@ -161,8 +163,8 @@ class PermeabilityTest(Table):
     retained: tuple[Share, ...] | None = None
     angularity: Annotated[Number, Field(ge=1, le=2)] | None = None
     void_ratio: Positive | None = None
-    cv: Annotated[float, Field(gt=0), amount(Dimension.DIFFUSIVITY)] | None = None
-    mv: Annotated[float, Field(gt=0), amount(Dimension.COMPRESSIBILITY)] | None = None
+    cv: Diffusivity | None = None
+    mv: Compressibility | None = None
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

@@ -11,14 +11,15 @@ from models.arrays import Array
 from models.checks.calculation import Calculation
 from models.checks.factors import Factor, design_drawdowns, factors_of
 from models.checks.measured import Gauge, Water, gauges_of, telling_times, water_at
+from models.checks.moments import job_times, stage_ends
+from models.checks.pits import pits_of
 from models.checks.predicted import at_points
-from models.checks.sheet import stage_ends
+from models.checks.toe import walls_left_out
 from models.readings import seconds
 from models.site import Site
 from models.statement import Statement, statement
 from models.units import DAY
 
-_EVEN_TIMES, _MOST_TURNS = 50, 100
 _FELT = 0.1
 """m. A modelled drawdown under this says nothing of what holds the water down."""
 _Stage = tuple[str | None, datetime]
@@ -66,7 +67,7 @@ def courses_of(
     readings = readings[readings["time"] <= now].sort_values("time", kind="stable")
     stages = [(name, end) for name, end in stage_ends(site) if end > now]
     opened = [factor.opened for factor in factors if factor.opened is not None]
-    times = np.union1d(_job_times(site), [*opened, *(end.timestamp() for _, end in stages)])
+    times = np.union1d(job_times(site), [*opened, *(end.timestamp() for _, end in stages)])
     later = np.union1d([present, present + DAY], times[times > present])
     gauges = [gauges_of(site, factor) for factor in factors]
     carried = _carried_on(site, ground, [g for own in gauges for g in own], readings, later, logged)
@@ -91,14 +92,12 @@ def courses_of(
         ahead = [
             (name, end, one)
             for name, end in _stages_of(factor, stages, present)
-            for one in factor.at(site, end.timestamp(), float(np.interp(end.timestamp(), later, drawdown)))[
-                :1
-            ]
+            for one in factor.at(site, end.timestamp(), np.interp(end.timestamp(), later, drawdown))[:1]
         ]
         gauge, read_at = water.gauge[0], None
         if gauge is not None:
             read_at = readings.loc[readings["instrument"] == gauge.instrument.name, "time"].max()
-        notes, curves = _notes(site, factor, own, water), (design, measured, forecast)
+        notes, curves = [*_notes(site, factor, own, water), *water.doubts], (design, measured, forecast)
         course = Course(factor, today, gauge, read_at, notes, ahead, *curves, len(read) > 0)
         courses += [course] * bool(today or ahead or course.is_ever_finite)
     return courses, lacking
@@ -110,14 +109,6 @@ def _stages_of(factor: Factor, stages: list[_Stage], present: float) -> list[_St
         return stages
     moment = datetime.fromtimestamp(factor.opened, UTC)
     return sorted([*stages, *[(None, moment)] * all(end != moment for _, end in stages)], key=itemgetter(1))
-
-
-def _job_times(site: Site) -> Array:
-    turns = np.unique([t.timestamp() for work in site.works for t in (work.begins, work.finishes) if t])
-    last = max(turns[-1], site.checks.flotation.sealed.timestamp() if site.checks.flotation.sealed else 0)
-    even = np.linspace(turns[0], last + max((last - turns[0]) / 5, DAY), _EVEN_TIMES)
-    kept = turns[:: 1 + len(turns) // _MOST_TURNS]
-    return np.union1d(even, np.r_[kept - 1, kept, kept + 1])
 
 
 def _carried_on(
@@ -155,7 +146,7 @@ def _carried_on(
 
 def _notes(site: Site, factor: Factor, gauges: list[Gauge], water: Water) -> list[Statement]:
     if factor.layer is None:
-        return []
+        return walls_left_out(site, pits_of(site)) if factor.name == "toe_kick_out" else []
     if (gauge := water.gauge[0]) is not None and gauge.within:
         silent = statement(
             "piezometer_fell_silent",

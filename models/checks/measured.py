@@ -7,14 +7,16 @@ import pandas as pd
 import shapely
 
 from models.arrays import Array, Mask
+from models.checks.credit import credited, pumping_left
 from models.checks.factors import Factor
-from models.checks.floor import confined_layers, initial_level
+from models.checks.floor import initial_level
 from models.flags import Flag
 from models.ground import top_of
 from models.instruments import Instrument
 from models.quantities import Quantity
 from models.readings import seconds
 from models.site import Site
+from models.statement import Statement
 from models.terms import linear_terms
 
 SOUND = ("", Flag.DRY.word)
@@ -31,6 +33,7 @@ class Gauge:
     """It stands where the factor's water is, and not merely near."""
     offset: float
     """What to add to its drawdown, where its own zero is not the initial level of the site file."""
+    factor: Factor
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,8 @@ class Water:
     """The working piezometer with the highest head. Without one, no drawdown is counted."""
     silent: list[Gauge]
     """Those where it counts that were once read, and are not working at the first of the times."""
+    doubts: list[Statement]
+    """Why less than the governing piezometer's drawdown is counted at that time."""
 
     @property
     def measured(self) -> Mask:
@@ -66,14 +71,14 @@ def gauges_of(site: Site, factor: Factor) -> list[Gauge]:
             except ValueError:
                 continue
             initial = site.groundwater.initial_water_depth((upper + lower) / 2)
-            if factor.layer in confined_layers(site):
+            if factor.layer.is_permeable:
                 initial = max(initial, initial_level(site, factor.layer))
-            gauges.append(Gauge(one, within, zero - initial))
+            gauges.append(Gauge(one, within, zero - initial, factor))
     return gauges
 
 
 def water_at(site: Site, gauges: list[Gauge], readings: pd.DataFrame, times: Array) -> Water:
-    """`readings` are drawdowns in order of time. Each holds until the next, or until it is stale."""
+    """From one factor's gauges, and drawdowns in order of time. Each holds until the next, or until stale."""
     series = [_series(gauge, readings) for gauge in gauges]
     latest, read_at = np.zeros((len(gauges), len(times))), np.full((len(gauges), len(times)), -np.inf)
     for i, (read, values) in enumerate(series):
@@ -89,6 +94,12 @@ def water_at(site: Site, gauges: list[Gauge], readings: pd.DataFrame, times: Arr
             together = silent[i] & (read_at[i] >= read[0] - site.checks.stale_after)
             lag = np.where(together, np.interp(read_at[i], read, values) - latest[i], 0)
             carried[j] = np.minimum(carried[j], np.maximum(latest[j] - lag, np.minimum(latest[j], latest[i])))
+    doubts = []
+    if gauges and (layer := gauges[0].factor.layer):
+        pumping = pumping_left(site, layer, np.where(fresh, read_at, times), times)
+        for i, gauge in enumerate(gauges):
+            carried[i], own = credited(site, gauge.factor, gauge.instrument, carried[i], pumping[i], times)
+            doubts.append(own)
     counted = np.where(np.where(within.any(0), within, fresh), carried, np.inf)
     # A head that was last seen above its initial level is not forgotten when its piezometer stops.
     drawdown = np.where(fresh.any(0), counted.min(0, initial=np.inf), latest.min(0, initial=0))
@@ -97,6 +108,7 @@ def water_at(site: Site, gauges: list[Gauge], readings: pd.DataFrame, times: Arr
         drawdown,
         [gauges[i] if some else None for i, some in zip(governs, np.atleast_1d(fresh.any(0)), strict=True)],
         [gauge for gauge, own in zip(gauges, silent, strict=True) if own[:1].any()],
+        doubts[governs[0]] if fresh[:, :1].any() else [],
     )
 
 

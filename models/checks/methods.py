@@ -31,6 +31,9 @@ METHODS = {
     ),
     "basal_bearing": Method("FS = 5.7·cu/(p + qs)", f"Terzaghi; {_GUERRA}", 2.0),
     "toe_kick_out": Method("FS = (c·L·r + W·l + Mp)/(pr·hp²/2)", f"Tamez (2001); {_RAMIREZ}", 1.5),
+    "toe_cantilever": Method(
+        "FS = Mr/Mo, z = H + D/1.2; pp = Kp·(σv − u) + 2c·√Kp + u", "Rankine; Blum", 1.5
+    ),
     "toe_passive": Method("FS = Ep·yp/(Ma − Mw − Mp)", _GUERRA, 2.0),
     "flotation": Method("FS = (W + s·As)/(u·A); s = Kφ·∫σ′v dz/Hs", f"Zeevaert (1982); {_RAMIREZ}", 1.4),
     "flotation_seismic": Method("FS = W/(u·A)", _RAMIREZ, 1.1),

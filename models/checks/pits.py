@@ -9,6 +9,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from models.arrays import Array
+from models.classical.stability import FAILURE_REACH
 from models.earthworks import Cell, cells_of
 from models.errors import shorten
 from models.site import Site
@@ -74,6 +75,10 @@ class Pit:
     def floor(self, time: float) -> float:
         return float(self.state(time)[0].max())
 
+    def floors(self, times: Array) -> Array:
+        """`floor` at many times."""
+        return np.asarray(np.max([own[0].depth_at(times + _JUST_AFTER / 2) for own in self.sectors], axis=0))
+
     def reaches(self, depth: float) -> float | None:
         """When a floor first does, to the second below."""
         for start, duration, added, _, sector in self._changes.T[np.argsort(self._changes[0], kind="stable")]:
@@ -82,18 +87,19 @@ class Pit:
                 return float(math.floor(start + duration * max(1 - max(past, 0) / added, 0)))
         return None
 
-    @cached_property
-    def _beside(self) -> list[tuple[Cell, float]]:
-        """Each load within reach of a failure, and the share of that reach along one side that it covers."""
-        width = self.sides[0]
-        band = self.shape.buffer(0.7 * width).difference(self.shape)
-        areas = [(cell, cell.shape.intersection(band).area) for cell, _ in self.loads if not cell.is_dug]
-        return [(cell, min(area / (0.7 * width**2), 1)) for cell, area in areas if area]
+    def surcharge(self, time: float, reach: float) -> float:
+        """The greatest that the works have put within `reach` of it, spread over the top of one failure.
 
-    def surcharge(self, time: float) -> float:
-        """The greatest that the works have put beside it."""
+        That is `reach` wide and `reach`/0.7 long. Loads add where they overlap.
+        """
         now = np.array([time + _JUST_AFTER])
-        return max((share * float(cell.pressure_at(now)[0]) for cell, share in self._beside), default=0.0)
+        placed = [(c.shape, p) for c, _ in self.loads if not c.is_dug and (p := c.pressure_at(now)[0]) > 0]
+        if not placed:
+            return 0.0
+        band = self.shape.buffer(reach).difference(self.shape)
+        parts = np.array([shape.intersection(band) for shape, _ in placed], dtype=object)
+        spread = np.minimum(shapely.area(parts) * FAILURE_REACH / reach**2, 1) * [p for _, p in placed]
+        return float(((shapely.area(shapely.intersection(parts[:, None], parts)) > 0) @ spread).max())
 
     def weight(self, time: float = math.inf) -> float:
         """Of the loads that the works have put in it."""

@@ -7,17 +7,21 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
 
-from models.checks import dewatering, foundation, shaft, walls
-from models.checks.calculation import Calculation, Work, calculate
+import numpy as np
+
+from models.arrays import Array
+from models.checks import bearing, compensation, dewatering, shaft, walls
+from models.checks.calculation import Calculation, Working, calculate
 from models.checks.factors import Factor, design_drawdowns, factors_of
 from models.checks.measured import gauges_of
+from models.checks.moments import stage_ends, turning_times
 from models.checks.pits import Pit, pits_of
 from models.checks.predicted import at_points, by_engine, without_pumping
+from models.checks.toe import walls_left_out
 from models.site import Site
 from models.statement import Statement, statement
 
-_MOST_UNNAMED = 60
-_WHOLE_JOB: dict[str, Work] = {
+_WHOLE_JOB: dict[str, Working] = {
     "at_rest": walls.at_rest,
     "basement_wall": walls.basement_wall,
     "trench_slurry": partial(shaft.trench, fluid="slurry"),
@@ -25,10 +29,10 @@ _WHOLE_JOB: dict[str, Work] = {
     "shield_exit": shaft.shield_exit,
     "negative_friction": shaft.negative_friction,
     "shaft_earthquake": shaft.shaft_earthquake,
-    "bearing": foundation.bearing,
-    "bearing_seismic": foundation.bearing_seismic,
-    "compensation": foundation.compensation,
-    "box_rigid": foundation.box_interaction,
+    "bearing": bearing.bearing,
+    "bearing_seismic": bearing.bearing_seismic,
+    "compensation": compensation.compensation,
+    "box_rigid": compensation.box_interaction,
     "wall_overturning": walls.retaining_wall,
     "well_discharge": dewatering.well_discharge,
     "well_filter": dewatering.well_filter,
@@ -56,20 +60,6 @@ class Sheet:
         return [*(one for stage in self.stages for one in stage.calculations), *self.whole_job]
 
 
-def stage_ends(site: Site) -> list[tuple[str | None, datetime]]:
-    """Of each named stage, and of each dig or removal of supports that no stage ends with."""
-    ends: list[tuple[str | None, datetime]] = [(name, end) for name, (_, end) in site.stages.items()]
-    loose = {
-        w.finishes or w.begins for w in site.works if w.name is None and w.kind in ("excavate", "remove")
-    }
-    for name, end in ends:
-        own = [(w.kind, w.finishes or w.begins) for w in site.works if w.name == name]
-        # What a stage does after its digging, such as a slab, would hide its worst moment.
-        loose |= set(sorted(time for kind, time in own if kind == "excavate")[-1:]) - {end}
-    thinned = sorted(loose, reverse=True)[:: 1 + len(loose) // _MOST_UNNAMED]
-    return sorted([*ends, *((None, end) for end in thinned)], key=lambda stage: stage[1])
-
-
 def sheet_of(site: Site) -> Sheet:
     """With the design's ground and the planned pumping. Flotation is that of the finished work, unpumped."""
     factors = factors_of(site)
@@ -77,6 +67,7 @@ def sheet_of(site: Site) -> Sheet:
     if factors and all(factor.name != "flotation" for factor in factors):
         whole.append(Calculation("flotation", lacking=("checks.zone",)))
     whole += [one for check, work in _WHOLE_JOB.items() for one in calculate(site, check, work)]
+    whole += [Calculation("toe_kick_out", notes=(note,)) for note in walls_left_out(site, pits_of(site))]
     for test in site.checks.permeability_tests:
         whole += calculate(site, test.kind, partial(dewatering.permeability, test=test), test.name)
     if not site.checks.permeability_tests:
@@ -96,23 +87,28 @@ def sheet_of(site: Site) -> Sheet:
 
 
 def _stages(site: Site) -> Iterator[Stage]:
-    ends, pits = stage_ends(site), pits_of(site)
-    factors = factors_of(site)
+    ends, pits, factors = stage_ends(site), pits_of(site), factors_of(site)
     times = [end.timestamp() for _, end in ends]
     passing = _passing_moments(site, factors)
-    drawdowns = design_drawdowns(site, factors, [*times, *(time for _, time, _ in passing)])
+    every = np.unique(np.r_[times, [time for _, time, _ in passing], turning_times(site) if factors else []])
+    drawdowns = design_drawdowns(site, factors, every)
+    for i, factor in enumerate(factors):
+        shown = [*(time for j, time, _ in passing if j == i), *times * (factor.name != "flotation")]
+        passing += [(i, *worst) for worst in _failure_between(site, factor, every, drawdowns[i], shown)]
     within: dict[int, list[Calculation]] = {}
-    for column, (i, time, notes) in enumerate(passing, len(times)):
+    for i, time, notes in passing:
         if time not in times or factors[i].name == "flotation":
             within.setdefault(min(bisect_left(times, time), len(times) - 1), []).extend(
                 replace(one, notes=one.notes + notes)
-                for one in factors[i].at(site, time, drawdowns[i, column])
+                for one in factors[i].at(site, time, drawdowns[i, every.searchsorted(time)])
             )
     unwatched = [_unwatched(site, factor) for factor in factors]
     for i, ((name, end), time, own) in enumerate(zip(ends, times, _heaves(site, pits, times), strict=True)):
         found = within.get(i, []) + [
             replace(one, notes=one.notes + notes)
-            for factor, fall, notes in zip(factors, drawdowns[:, i], unwatched, strict=True)
+            for factor, fall, notes in zip(
+                factors, drawdowns[:, every.searchsorted(time)], unwatched, strict=True
+            )
             if factor.name != "flotation"
             for one in factor.at(site, time, fall)
         ]
@@ -135,6 +131,26 @@ def _passing_moments(site: Site, factors: list[Factor]) -> list[tuple[int, float
         and factor.name == "flotation"
         and factor.pit.weight(sealed.timestamp()) < factor.pit.weight()
     ]
+
+
+def _failure_between(
+    site: Site, factor: Factor, times: Array, drawdowns: Array, shown: list[float]
+) -> Iterator[tuple[float, tuple[Statement, ...]]]:
+    """Its worst moment, if it fails then and is lower than wherever the sheet shows it.
+
+    No stage need end when the pumps have stopped, a heap is put down, or a prop is about to go in.
+    """
+    values = np.nan_to_num(factor.values(site, times, drawdowns), nan=np.inf, posinf=np.inf)
+    finished = factor.values(site, [math.inf], [0.0])[0] if factor.name == "flotation" else math.inf
+    worst = int(values.argmin())
+    lower = values[worst] < 0.99 * values[np.isin(times, shown)].min(initial=finished)
+    if lower and factor.at(site, times[worst], drawdowns[worst])[0].passed is False:
+        note = statement(
+            "worst_between_stages",
+            "This is the lowest of the job. It comes on {date}, at the end of no stage.",
+            date=datetime.fromtimestamp(times[worst], site.zone_info).date().isoformat(),
+        )
+        yield float(times[worst]), (note,)
 
 
 def _unwatched(site: Site, factor: Factor) -> tuple[Statement, ...]:

@@ -1,6 +1,5 @@
-"""Earth pressure on walls, and their stability. The water outside a pit keeps its initial pressure."""
+"""Earth pressure on walls. The water outside a pit keeps its initial pressure."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,41 +9,65 @@ from models.checks.calculation import Ask, Calculation
 from models.checks.pits import Pit
 from models.classical import earth_pressure as pressure
 from models.classical.sideways import hoop_stiffness
-from models.classical.stability import passive_toe_thrust, safety, skempton_bearing_factor, toe_resistance
-from models.site import Site
+from models.classical.stability import FAILURE_REACH, safety, skempton_bearing_factor
 from models.statement import statement
-from models.structures import Wall
 from models.units import WATER_UNIT_WEIGHT
 
 
-def _active(ask: Ask, surcharge: float, top: float, bottom: float) -> tuple[Array, Array]:
-    """Depths and total active pressures, with a point wherever tension begins. Tension counts as nothing."""
+def active_diagram(
+    ask: Ask, surcharge: float, top: float, bottom: float, flooded: bool = False
+) -> tuple[Array, Array]:
+    """Depths and total active pressures, with a point wherever tension begins.
+
+    Tension counts as nothing. In permeable soil it does not offset the water's pressure either, nor in
+    clay whose cracks are `flooded`.
+    """
     depths, layers = ask.profile(top, bottom)
     water = ask.water(depths)
-    active = pressure.active_pressure(ask.total(depths) - water + surcharge, *ask.strengths(layers)) + water
-    cross = np.flatnonzero((active[:-1] * active[1:] < 0) & (np.diff(depths) > 0))
-    zeros = depths[cross] - active[cross] * np.diff(depths)[cross] / np.diff(active)[cross]
-    return np.insert(depths, cross + 1, zeros), np.maximum(np.insert(active, cross + 1, 0), 0)
+    least = water * [flooded or (layer.is_permeable and not layer.cu) for layer in layers]
+    effective = pressure.active_pressure(ask.total(depths) - water + surcharge, *ask.strengths(layers))
+    over = effective + water - least
+    cross = np.flatnonzero((over[:-1] * over[1:] < 0) & (np.diff(depths) > 0))
+    along = -over[cross] / np.diff(over)[cross]
+    depths, over, least = (
+        np.insert(values, cross + 1, values[cross] + along * np.diff(values)[cross])
+        for values in (depths, over, least)
+    )
+    return depths, np.maximum(over, 0) + least
 
 
-def _mean_active(ask: Ask, surcharge: float, top: float, bottom: float) -> float:
-    return pressure.resultant(*_active(ask, surcharge, top, bottom))[0] / (bottom - top)
+def redistributed_pressure(ask: Ask, surcharge: float, floor: float, width: float) -> float:
+    """The mean active pressure over one width of the pit above its floor (Tamez 2001)."""
+    top = max(floor - width, 0)
+    return pressure.resultant(*active_diagram(ask, surcharge, top, floor))[0] / (floor - top)
+
+
+def surcharge_on_wall(ask: Ask, pit: Pit, time: float, depth: float) -> float:
+    """A wall feels a load within its own depth of it, however wide the pit."""
+    return max(ask.surcharge(pit, time, reach) for reach in (depth, FAILURE_REACH * pit.sides[0]))
 
 
 def earth_pressure(ask: Ask, pit: Pit, time: float) -> Iterator[Calculation]:
     if (floor := pit.floor(time)) <= 0:
         return
-    surcharge = ask.surcharge(pit, time)
-    depths, active = _active(ask, surcharge, 0, floor)
+    surcharge = surcharge_on_wall(ask, pit, time, floor)
+    depths, active = active_diagram(ask, surcharge, 0, floor)
     thrust = pressure.resultant(depths, active)[0]
     results = {
         "thrust": thrust,
-        "redistributed": _mean_active(ask, surcharge, max(floor - pit.sides[0], 0), floor),
+        "redistributed": redistributed_pressure(ask, surcharge, floor, pit.sides[0]),
         "strut_pressure": pressure.strut_envelope(thrust, floor),
     }
     inputs = {"floor": floor, "surcharge": surcharge}
     table = {"depth": depths, "total": ask.total(depths), "water": ask.water(depths), "active": active}
-    yield Calculation("earth_pressure", inputs, results, table=table)
+    light = statement(
+        "struts_in_stiff_clay",
+        "The clay's strength leaves little active pressure. Struts in stiff clay still carry 0.2 to 0.4 "
+        "times the vertical stress at the floor (Peck 1969), so do not size them by this.",
+    )
+    in_clay = any(layer.cu for layer in ask.strata(0, floor)[1])
+    notes = (light,) * bool(in_clay and results["strut_pressure"] < 0.2 * ask.total(floor))
+    yield Calculation("earth_pressure", inputs, results, table=table, notes=notes)
 
 
 def at_rest(ask: Ask) -> Iterator[Calculation]:
@@ -81,76 +104,12 @@ def basement_wall(ask: Ask) -> Iterator[Calculation]:
     )
 
 
-def _supports_in_place(site: Site, wall: Wall, time: float) -> list[float]:
-    """Their depths. One is out from when its removal begins."""
-    names: set[str] = set()
-    for work in sorted(site.works, key=lambda work: work.kind):
-        if work.kind == "install" and (work.finishes or work.begins).timestamp() <= time:
-            names |= set(work.supports or ())
-        elif work.kind == "remove" and work.begins.timestamp() <= time:
-            names -= set(work.supports or ())
-    return [support.depth for support in site.supports if support.wall == wall.name and support.name in names]
-
-
-def toe_kick_out(ask: Ask, pit: Pit, time: float) -> Iterator[Calculation]:
-    """About the lowest support in place."""
-    if (floor := pit.floor(time)) <= 0:
-        return
-    site, wall = ask.site, ask.wall(pit)
-    if wall.depth <= floor + 1e-6:
-        note = statement("toe_dug_out", "The floor is at or below the toe of the wall, so nothing holds it.")
-        yield Calculation("toe_kick_out", {"floor": floor, "embedment": 0.0}, {}, 0.0, notes=(note,))
-        return
-    if any(support.wall == wall.name for support in site.supports):
-        if not (depths := _supports_in_place(site, wall, time)):
-            note = statement(
-                "cantilever_unchecked", "No support is in place, and a cantilever is not checked."
-            )
-            yield Calculation("toe_kick_out", {"floor": floor}, notes=(note,))
-            return
-        support = min(max(depths), floor)
-    else:
-        above = ask.need(site.checks.support_above_floor, "supports | checks.support_above_floor")
-        support = 0.0 if math.isnan(above) else max(floor - above, 0)
-    moment = ask.need(wall.moment_capacity, f"{wall.name}.moment_capacity")
-    faces, layers = ask.strata(floor, wall.depth)
-    strength, weight = ask.strengths(layers)[0], ask.each(layers, "unit_weight")
-    # The mean above the floor alone would understate the load on a wall whose toe is deep.
-    surcharge, spans = (
-        ask.surcharge(pit, time),
-        ((max(floor - pit.sides[0], 0), floor), (support, wall.depth)),
-    )
-    even = max(_mean_active(ask, surcharge, *span) for span in spans)
-    (arc, heavy), free = toe_resistance(faces - support, strength, weight), wall.depth - support
-    inputs = {"floor": floor, "free_toe": free, "redistributed": even, "wall_moment": moment}
-    factor = float(safety(arc + heavy + moment, even * free**2 / 2))
-    yield Calculation("toe_kick_out", inputs, {"arc_moment": arc, "weight_moment": heavy}, factor)
-    if all(layer.cu for layer in layers):
-        yield _passive_toe(ask, surcharge, floor, support, wall.depth, moment)
-
-
-def _passive_toe(
-    ask: Ask, surcharge: float, floor: float, support: float, toe: float, moment: float
-) -> Calculation:
-    """The wall below its lowest support, with water in the pit up to the floor at most."""
-    thrust, about_ground = pressure.resultant(*_active(ask, surcharge, support, toe))
-    outer, embedment = about_ground - thrust * support, toe - floor
-    wet = min(embedment, float(ask.water(np.array([toe]))[0]) / WATER_UNIT_WEIGHT)
-    inner = WATER_UNIT_WEIGHT * wet**2 / 2 * (toe - wet / 3 - support)
-    strength, weight = ask.mean_strength(floor, toe), ask.mean_unit_weight(floor, toe)
-    passive = passive_toe_thrust(embedment, strength, weight, WATER_UNIT_WEIGHT * wet / 2)
-    arm = floor + embedment / 2 - support
-    inputs = {"embedment": embedment, "strength": strength, "unit_weight": weight}
-    results = {"passive": passive, "outer_moment": outer, "inner_moment": inner}
-    factor = float(safety(passive * arm, outer - inner - moment))
-    return Calculation("toe_passive", inputs | {"arm": arm, "wall_moment": moment}, results, factor)
-
-
 def retaining_wall(ask: Ask) -> Iterator[Calculation]:
     """A free-standing L with its base towards the front, and level, drained fill behind."""
     keys = ("height", "length", "base", "thickness", "concrete", "fill", "phi", "surcharge", "cover")
     height, length, base, thick, concrete, fill, phi, surcharge, cover = ask.keys("retaining_wall", *keys)
-    strength, kp = ask.mean_strength(height, height + base), float(pressure.passive_coefficient(phi))
+    strength = ask.mean_strength(height, ask.weakest_depth(height, height + base))
+    kp = float(pressure.passive_coefficient(phi))
     ends = np.array([0, height])
     active, about_top = pressure.resultant(ends, (surcharge + fill * ends) / kp)
     passive, toe = kp * fill * cover**2 / 2, base - thick

@@ -8,6 +8,9 @@ from models.arrays import Array
 from models.classical.earth_pressure import confined_strength
 from models.units import WATER_UNIT_WEIGHT
 
+FAILURE_REACH = 0.7
+"""An undrained failure under a pit of width B reaches 0.7·B down, and as far out (Terzaghi)."""
+
 
 def safety(resisting: Array | float, driving: Array | float) -> Array:
     """Their ratio, which is infinite where nothing drives."""
@@ -15,12 +18,22 @@ def safety(resisting: Array | float, driving: Array | float) -> Array:
 
 
 def critical_gradient(unit_weight: float) -> float:
+    """The upward gradient that leaves no effective stress: γ/γw − 1, for a saturated unit weight."""
     return unit_weight / WATER_UNIT_WEIGHT - 1
 
 
 def wall_exit_gradient(head: float, embedment: float) -> float:
     """The gradient where water comes up beside a wall in deep ground: h/(π·D)."""
     return head / (math.pi * embedment)
+
+
+def head_left_behind_wall(distance: float, depth: Array, embedment: Array) -> Array:
+    """In the same flow, the share of h that is not yet spent at a point outside the wall.
+
+    It is 1/2 + Re asin √(1 + z²/D²)/π, with z = distance + i·depth from where the wall meets the floor:
+    1 at floor level and far away, and 1/2 at the toe.
+    """
+    return np.asarray(0.5 + np.arcsin(np.sqrt(1 + ((distance + 1j * depth) / embedment) ** 2)).real / np.pi)
 
 
 def net_exit_gradient(head: float, drops: float, cell: float) -> float:

@@ -8,7 +8,7 @@ from models.checks.factors import factors_of
 from models.checks.live import courses_of
 from models.checks.sheet import sheet_of
 from models.readings import readings_frame
-from tests.sites import day, instrument, make_site, rectangle, work
+from tests.sites import day, instrument, make_site, rectangle, well, work
 from tests.theses import found
 
 CLAY = {
@@ -54,12 +54,30 @@ def test_a_sector_in_clay_is_checked_beside_a_deeper_one_in_firm_ground():
 
 
 def test_a_heap_beside_the_pit_is_a_surcharge():
+    """It covers all the 6 m that the narrow failure reaches, and half the 21 m of a failure in deep clay."""
     zones, works = (
         [PIT, rectangle("heap", 30, 0, 40.5, 30)],
         [DIG, work("load", 7, zone="heap", pressure="80 kPa")],
     )
-    assert when_dug("basal_failure", zones=zones, works=works).factor == pytest.approx(NARROW / 130)
-    assert when_dug("basal_failure", zones=zones, works=works).inputs["surcharge"] == pytest.approx(40e3)
+    assert when_dug("basal_failure", zones=zones, works=works).factor == pytest.approx(NARROW / 170)
+    deep = when_dug("basal_failure", zones=zones, works=works, layers=[CLAY | {"bottom": 40}])
+    assert deep.inputs["surcharge"] == pytest.approx(40e3)
+
+
+def test_open_water_beside_the_pit_drives_basal_failure():
+    flooded = when_dug("basal_failure", groundwater={"water_table": -2})
+    assert flooded.factor == pytest.approx(NARROW / (100 + 2 * 9.81))
+
+
+def test_clay_with_only_a_drained_strength_is_said_to_be_unchecked():
+    drained = {key: value for key, value in CLAY.items() if key != "cu"} | {"phi": 24}
+    one = when_dug("basal_failure", layers=[drained])
+    assert (one.factor, [note.code for note in one.notes]) == (None, ["basal_failure_unchecked"])
+
+
+def test_a_slab_takes_no_bearing_from_hard_ground_under_its_clay():
+    sheet = sheet_of(site_with(checks={"foundation": {"maximum_weight": "180000 kN"}}))
+    assert found(sheet, "bearing").factor == pytest.approx((0.7 * 20 * 5.14 * 1.3 + 90) / (1.4 * 200))
 
 
 def test_a_drained_base_lifts_the_floor():
@@ -104,3 +122,41 @@ def test_no_drawdown_outlasts_the_pumps_and_the_fall_is_told(read):
     assert course.forecast.values[-1] == pytest.approx(90 / (12 * 9.81), rel=0.01)
     (told,) = shortfalls(site, [course], Wording("en"))
     assert ("is 0.83 today" if read == 1 else "is forecast to fall to 0.76") in told and "1.30" in told
+
+
+def test_the_sheet_shows_the_floor_that_lifts_once_the_pumps_have_stopped():
+    lowering = {"start": day(-5), "end": day(20), "drawdowns": [[12, 6], [29, 6]]}
+    works = [DIG, work("load", 60, zone="pit", pressure="80 kPa", name="slab")]
+    sheet = sheet_of(site_with(classical={"lowerings": [lowering]}, works=works))
+    uplifts = [one for one in sheet.calculations if one.check == "uplift"]
+    assert [one.factor * 9.81 for one in uplifts] == pytest.approx([90 / 6, 90 / 12, 170 / 12])
+    assert "worst_between_stages" in [note.code for note in uplifts[1].notes]
+
+
+@pytest.mark.parametrize(
+    ("stopped", "read", "today", "counted"),
+    [
+        (["W1", "W2"], 19, 19.9, 6),
+        (["W1", "W2"], 19, 21, 0),
+        (["W1"], 19, 21, 3),
+        (["W1", "W2"], 20.1, 20.15, 6),
+        (["W1", "W2"], 20.1, 22, 0),
+        (["W1"], 24, 27, 6),
+    ],
+)
+def test_a_reading_does_not_outlast_the_pumping_that_made_it(stopped, read, today, counted):
+    """Two equal wells, of which one or both stop on day 20."""
+    wells = [well(name, x, 15, screen=(13, 29)) for name, x in (("W1", 0), ("W2", 30))]
+    pumps = [work("pump", 0, 20 if n in stopped else 90, wells=n, rate="1 l/s") for n in ("W1", "W2")]
+    course = uplift_on(today, site_with(instruments=GAUGES, wells=wells, works=[DIG, *pumps]), (read, "B", 6))
+    assert course.now.factor == pytest.approx(90 / (9.81 * (12 - counted)))
+    assert [note.code for note in course.notes] == ["read_before_recovery"] * (counted < 6)
+
+
+def test_suction_in_clay_does_not_hold_a_sealed_box_down():
+    checks = {"flotation": {"sealed": day(8), "weight": "45000 kN", "adhesion": 0}}
+    site = site_with(instruments=[instrument("C", "piezometer", 15, 15, 7)], checks=checks)
+    readings = readings_frame([(day(9), "C", "drawdown", None, 5.0)])
+    (course,) = (c for c in courses_of(site, site, readings, day(9))[0] if c.factor.name == "flotation")
+    assert [course.now.factor, course.forecast.values.max()] == pytest.approx([50 / (6 * 9.81)] * 2)
+    assert [note.code for note in course.notes] == ["suction_not_counted"]

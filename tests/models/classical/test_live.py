@@ -2,9 +2,13 @@
 
 import numpy as np
 import pytest
+from scipy import sparse
+from scipy.sparse.linalg import spsolve
 
+from models.checks.inputs import FlowNet
 from models.checks.live import courses_of
 from models.checks.sheet import sheet_of
+from models.classical.stability import head_left_behind_wall
 from models.readings import readings_frame
 from tests.sites import day, instrument, make_site, rectangle, work
 
@@ -26,14 +30,14 @@ SITE = make_site(
         work("excavate", 0, 10, zone="pit", to_depth=5),
         work("load", 30, zone="pit", pressure="20 kPa", name="building"),
     ],
-    instruments=[instrument("in", "piezometer", 9, 9, 8), instrument("out", "piezometer", 22, 9, 8)],
+    instruments=[instrument("in", "piezometer", 9, 9, 8), instrument("out", "piezometer", 22, 9, 3)],
     checks={"flotation": {"sealed": day(20), "weight": "8000 kN", "adhesion": 0}},
 )
 
 
-def on_day(today, **drawdowns):
+def on_day(today, site=SITE, **drawdowns):
     readings = readings_frame((day(today), name, "drawdown", None, fall) for name, fall in drawdowns.items())
-    return {course.factor.name: course for course in courses_of(SITE, SITE, readings, day(today))[0]}
+    return {course.factor.name: course for course in courses_of(site, site, readings, day(today))[0]}
 
 
 def test_piping_follows_the_water_outside_the_wall_and_never_that_inside():
@@ -45,6 +49,33 @@ def test_piping_follows_the_water_outside_the_wall_and_never_that_inside():
     unread = on_day(8, **{"in": 6.0})["piping"]
     assert unread.now.factor == pytest.approx(np.pi * 7 / 3)
     assert [note.code for note in unread.notes] == ["piezometer_not_working"]
+
+
+def test_head_that_the_flow_into_the_pit_has_spent_is_no_drawdown():
+    """By antisymmetry, half of the 4 m is spent at the wall's toe. In an open pit the share is unknown."""
+    at_toe = SITE.instruments[1].model_copy(update={"x": 19.5, "depth": 11})
+    walled = SITE.model_copy(update={"instruments": (at_toe,)})
+    for fall, head in ((2, 4), (3, 2)):
+        piping = on_day(12, walled, out=fall)["piping"]
+        assert piping.now.factor == pytest.approx(np.pi * 6 / head)
+        assert [note.code for note in piping.notes] == ["drawdown_from_seepage"]
+    net = SITE.checks.model_copy(update={"flow_net": FlowNet(drops=8, exit_cell=1.5)})
+    open_pit = SITE.model_copy(update={"walls": (), "checks": net})
+    assert on_day(12, open_pit, **{"in": 3.0})["piping"].now.factor == pytest.approx(8 * 1.5 / 4)
+    assert on_day(12, open_pit, **{"in": 4.5})["piping"].now.factor == np.inf
+
+
+def test_the_head_left_behind_a_wall_agrees_with_finite_differences():
+    """Outside a wall 1 m deep, with all the head at the surface and half of it under the toe."""
+    step, count = 0.05, 240
+    line = sparse.diags_array([1.0, -2.0, 1.0], offsets=[-1, 0, 1], shape=(count, count)).tolil()
+    line[0, 0] = line[-1, -1] = -1
+    depth, distance = np.meshgrid(*[step * (np.arange(count) + 0.5)] * 2, indexing="ij")
+    surface, under_toe = (depth < step).ravel(), ((distance < step) & (depth > 1)).ravel()
+    matrix = sparse.kronsum(line, line) - sparse.diags_array(2.0 * surface + 2.0 * under_toe)
+    heads = spsolve(matrix.tocsc(), -2.0 * surface - 1.0 * under_toe).reshape(count, count)
+    near = np.s_[4:40:10, 4:40:10]
+    assert head_left_behind_wall(distance[near], depth[near], 1.0) == pytest.approx(heads[near], abs=0.01)
 
 
 def test_flotation_begins_with_the_sealing_and_follows_the_water_and_the_loads():

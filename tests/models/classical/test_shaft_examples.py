@@ -5,7 +5,7 @@ from numpy import array
 
 from models.checks.calculation import Ask
 from models.checks.sheet import sheet_of
-from models.checks.walls import _mean_active
+from models.checks.walls import redistributed_pressure
 from models.classical import earth_pressure, flow, seismic, stability
 from models.ground import Groundwater
 from models.stresses import mindlin_settlement, mindlin_stress
@@ -39,15 +39,15 @@ def shaft(data):
     )
 
     def as_tabled(tables):
-        """Table 5 is taken as straight between its rows."""
+        """Table 5 is taken as straight between its rows. The thesis lets cohesion offset any water."""
+        for layer in tables["layers"][:7]:
+            layer["permeable"] = False
         rows = zip(z.tolist(), table.u_t_m2, strict=True)
         tables["groundwater"] = {"water_table": 0, "pore_pressures": [[d, f"{u} t/m2"] for d, u in rows]}
 
     tabled = Ask(changed("shaft", as_tabled))
     floors = given["redistributed_pressure"].floor_m
-    got["redistributed_pressure"] = [
-        _mean_active(tabled, 3 * TONNE, max(h - 13, 0), h) / TONNE for h in floors
-    ]
+    got["redistributed_pressure"] = [redistributed_pressure(tabled, 3 * TONNE, h, 13) / TONNE for h in floors]
     z = given["at_rest_pressure"].z_m
     got["at_rest_pressure"] = earth_pressure.at_rest_pressure(
         ask.total(z) / TONNE + 3, np.maximum(z - 0.63, 0), 0.5

@@ -83,7 +83,10 @@ def test_piping_and_the_quick_condition_take_the_wall_or_a_flow_net():
 
 
 def test_the_toe_turns_about_the_lowest_prop_in_place():
-    """In one clay with no tension: c·r²·(π/2 − asin(y/r)) + γ·(2r³/3 − r²y + y³/3)/2 + Mp, over pr·r²/2."""
+    """In one clay with no tension: c·r²·(π/2 − asin(y/r)) + γ·(2r³/3 − r²y + y³/3)/2 + Mp.
+
+    The active pressure grows from 0 at the prop to 150 kPa at the toe, so its moment is 150·r²/3.
+    """
     clay = SAND | {"name": "clay", "unit_weight": "15 kN/m3", "k": "1e-9 m/s", "cu": "20 kPa"}
     prop = {"name": "prop", "kind": "prop", "wall": "wall", "depth": 2, "EA": "1e6 kN", "spacing": 3}
     sheet = sand_pit(
@@ -97,14 +100,70 @@ def test_the_toe_turns_about_the_lowest_prop_in_place():
         ],
         checks={"surcharge": "10 kPa"},
     )
-    early = found(sheet.stages[0], "toe_kick_out")
-    assert (early.factor, early.notes[0].code) == (None, "cantilever_unchecked")
+    assert found(sheet.stages[0], "toe_cantilever").notes[0].code == "taken_as_cantilever"
     held = 2000 * (np.pi / 2 - np.arcsin(0.3)) + 7.5 * (2000 / 3 - 300 + 9) + 200
-    assert_allclose(found(sheet, "toe_kick_out").factor, held / (75 * 50))
+    assert_allclose(found(sheet, "toe_kick_out").factor, held / (150 * 100 / 3))
     side = 7 / 2**0.5
     passive = (20 * side**2 + (15 * side - 9.81 * 3.5) * side**2 / 3 + 20 * 49 * np.pi / 4) / 3.5
     assert_allclose(found(sheet, "toe_passive").factor, passive * 6.5 / (5000 - 9.81 * 24.5 * 23 / 3 - 200))
     assert_allclose(found(sheet, "earth_pressure").results["thrust"], 45e3 * 3 / 2)
+
+
+WALL = {"name": "wall", "zone": "pit", "depth": 11}
+DRY, BARE = {"water_table": 29}, {"surcharge": "0 kPa"}
+
+
+def test_a_cantilever_in_dry_sand_follows_the_cubes_of_its_depths():
+    """Kp·d³/(Ka·(H + d)³), where d is the embedment over 1.2."""
+    one = found(sand_pit(walls=[WALL], groundwater=DRY, checks=BARE), "toe_cantilever")
+    assert (one.factor, one.passed) == (pytest.approx(9 * 5**3 / 10**3), False)
+
+
+def test_water_that_rises_in_front_of_a_cantilever_lightens_its_sand():
+    """In γw: 4/3 of the depth outside. Inside, u is 1 + 5/12 of it and σ′v the 7/12 that is left."""
+    one = found(sand_pit(walls=[WALL], groundwater={"water_table": 0}, checks=BARE), "toe_cantilever")
+    assert_allclose(one.factor, (3 * 7 / 12 + 17 / 12) * 5**3 / (4 / 3 * 10**3))
+
+
+def test_a_wall_feels_a_heap_at_its_edge_however_wide_the_pit():
+    zones = [rectangle("pit", 0, 0, 200, 200), rectangle("heap", 200, 90, 211, 110)]
+    works = [work("excavate", 0, 5, zone="pit", to_depth=5), work("load", 0, zone="heap", pressure="60 kPa")]
+    sheet = sand_pit(walls=[WALL], groundwater=DRY, checks=BARE, zones=zones, works=works)
+    toppling = (19.62 * 10**3 / 6 + 60 * 10**2 / 2) / 3
+    assert_allclose(found(sheet, "toe_cantilever").factor, 3 * 19.62 * 5**3 / 6 / toppling)
+
+
+def test_a_prop_dated_as_the_digging_ends_does_not_hide_the_wall_without_it():
+    prop = {"name": "prop", "kind": "prop", "wall": "wall", "depth": 4, "EA": "1e6 kN", "spacing": 3}
+    works = [work("excavate", 0, 5, zone="pit", to_depth=5), work("install", 5, supports="prop")]
+    walls = [WALL | {"moment_capacity": "200 kNm/m"}]
+    sheet = sand_pit(walls=walls, supports=[prop], works=works, groundwater=DRY, checks=BARE)
+    assert_allclose(found(sheet, "toe_cantilever").factor, 9 / 8, rtol=1e-4)
+
+
+def test_a_wall_round_a_part_of_the_pit_is_said_to_be_unchecked():
+    zones = [rectangle("pit", 0, 0, 20, 20), rectangle("corner", 0, 0, 5, 5)]
+    sheet = sand_pit(zones=zones, walls=[WALL, WALL | {"name": "piles", "zone": "corner"}], checks=BARE)
+    (note,) = found(sheet, "toe_kick_out").notes
+    assert (note.code, note.values) == ("wall_unchecked", {"wall": "piles"})
+
+
+def test_cohesion_does_not_keep_the_water_of_a_sand_off_the_wall():
+    sheet = sand_pit(layers=[SAND | {"cohesion": "50 kPa"}], checks=BARE)
+    assert_allclose(found(sheet, "earth_pressure").results["thrust"], 9810 * 4**2 / 2)
+
+
+def test_a_formula_outside_its_range_says_so():
+    stiff = sand_pit(layers=[SAND | {"k": "1e-9 m/s", "cu": "80 kPa"}], checks=BARE)
+    trench = sand_pit(zones=[rectangle("pit", 0, 0, 4, 40)], walls=[WALL])
+    wide = sand_pit(zones=[rectangle("pit", 0, 0, 40, 40)], walls=[WALL])
+    notes = [found(stiff, "earth_pressure").notes, *(found(own, "piping").notes for own in (trench, wide))]
+    assert [[n.code for n in own] for own in notes] == [["struts_in_stiff_clay"], ["piping_narrow_pit"], []]
+
+
+def test_piping_takes_an_artesian_head_that_was_measured_deep_in_the_sand():
+    water = {"water_table": 1, "pore_pressures": [[25, f"{27 * 9.81} kPa"]]}
+    assert_allclose(found(sand_pit(walls=[WALL], groundwater=water), "piping").factor, np.pi * 6 / 7)
 
 
 def test_wells_are_counted_by_dupuit_and_sichardt():

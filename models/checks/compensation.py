@@ -1,4 +1,4 @@
-"""A box foundation that fills its pit: bearing capacity, compensation, and how it shares its load."""
+"""A box foundation that fills its pit: how far it is compensated, and how it shares its load."""
 
 import math
 from collections.abc import Iterator
@@ -6,75 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from models.arrays import Array
+from models.checks.bearing import ground_under
 from models.checks.calculation import Ask, Calculation
 from models.checks.pits import Pit
 from models.checks.predicted import at_points, pumping_only
-from models.classical import box, stability
+from models.classical import box
 from models.classical.compression import recompression_factor
-from models.classical.stability import safety
 from models.statement import statement
 from models.units import WATER_UNIT_WEIGHT
-
-_RESISTANCE, _STATIC, _SEISMIC = 0.7, 1.4, 1.1
-"""The code's factors on the soil's strength and on the two loads."""
-
-
-def _ground_under(ask: Ask, pit: Pit, reach: float) -> tuple[float, float]:
-    depth, base = pit.deepest[0], ask.site.layers[-1].bottom
-    if base <= depth + 1e-6:
-        ask.stop(f"layers (bottom > {depth:g} m)")
-    return depth, min(depth + reach, base)
-
-
-def _slab(ask: Ask, pit: Pit) -> dict[str, float]:
-    """An irregular slab counts as the rectangle of its length and its area."""
-    depth, length = pit.deepest[0], pit.sides[1]
-    width = pit.shape.area / length
-    strength, relief = ask.mean_strength(*_ground_under(ask, pit, width)), float(ask.total(depth))
-    return {"floor": depth, "width": width, "length": length, "strength": strength, "relief": relief}
-
-
-def bearing(ask: Ask) -> Iterator[Calculation]:
-    (weight,), pit = ask.keys("foundation", "maximum_weight"), ask.pit()
-    slab, area = _slab(ask, pit), pit.shape.area
-    factor = stability.skempton_bearing_factor(slab["floor"], slab["width"], slab["length"])
-    capacity, demand = _RESISTANCE * slab["strength"] * factor + slab["relief"], _STATIC * weight / area
-    inputs = slab | {"weight": weight, "area": area}
-    results = {"bearing_factor": factor, "capacity": capacity, "demand": demand}
-    yield Calculation("bearing", inputs, results, float(safety(capacity, demand)))
-
-
-def bearing_seismic(ask: Ask) -> Iterator[Calculation]:
-    """The structure's ductility lessens the moment on the slab, and not the soil's own acceleration."""
-    weight, height, hard = ask.keys("foundation", "seismic_weight", "height", "hard_layer")
-    (seismic, ductility), pit = ask.keys("earthquake", "coefficient", "ductility"), ask.pit()
-    slab, area, load = _slab(ask, pit), pit.shape.area, _SEISMIC * weight
-    depth, width, length, strength, relief = slab.values()
-    soil = ask.mean_unit_weight(*_ground_under(ask, pit, width))
-    ask.done()
-    off = stability.seismic_eccentricity(height, seismic / ductility)
-    narrowed, factor = max(width - 2 * off, 0), stability.skempton_bearing_factor(depth, width, length)
-    breadth = min(narrowed, 1.2 * max(hard - depth, 0), 20)
-    still, net = _RESISTANCE * narrowed * length * strength * factor, load - relief * area
-    resistance, reduced = (
-        still
-        * max(stability.soil_inertia(_SEISMIC * share, breadth, soil, _RESISTANCE * max(strength, 1)), 0)
-        for share in (seismic, seismic / ductility)
-    )
-    inputs = slab | {"weight": weight, "height": height, "seismic": seismic, "ductility": ductility}
-    results = {"eccentricity": off, "breadth": breadth, "resistance": resistance, "load": net}
-    results["resistance_reduced"] = reduced
-    held = float(safety(resistance, net)) if resistance else 0.0
-    yield Calculation("bearing_seismic", inputs | {"unit_weight": soil}, results, held)
-    swing = stability.edge_pressure_swing(load * off, width, length)
-    inputs = {"weight": weight, "overturning": load * off, "strength": strength, "bearing_factor": factor}
-    results = {"greatest": load / area + swing, "least": load / area - swing}
-    if results["least"] < 0:
-        lifts = statement("slab_lifts", "The least pressure is a tension: the slab lifts at a corner.")
-        yield Calculation("edge_pressure", inputs, results, 0.0, notes=(lifts,))
-    else:
-        held = float(safety(strength * factor, results["greatest"]))
-        yield Calculation("edge_pressure", inputs, results, held)
 
 
 def _gross_pressure(ask: Ask, pit: Pit) -> float:
@@ -152,7 +91,7 @@ def _edge_over_mean(depths: Array, alpha: Array, width: float, length: float, st
 def _strata(ask: Ask, pit: Pit, strips: int) -> tuple[Array, Array, float, float]:
     """Depths below the base and coefficients of strata; the pumping term; the water that stood in the pit."""
     (floor, dug), (width, length) = pit.deepest, pit.sides
-    (faces, layers), step = ask.strata(*_ground_under(ask, pit, math.inf)), length / strips
+    (faces, layers), step = ask.strata(*ground_under(ask, pit, math.inf)), length / strips
     parts = np.minimum(np.ceil(np.diff(faces) / (2 * step)), 50).astype(np.intp)
     thickness = np.repeat(np.diff(faces) / parts, parts)
     middles = floor + np.cumsum(thickness) - thickness / 2
