@@ -2,11 +2,12 @@
 
 import pytest
 
-from dashboards.safety import shortfalls
+from dashboards.shortfalls import Safety
 from dashboards.wording import Wording
 from models.checks.factors import factors_of
 from models.checks.live import courses_of
 from models.checks.sheet import sheet_of
+from models.checks.shortfalls import short_by_readings
 from models.readings import readings_frame
 from tests.sites import day, instrument, make_site, rectangle, well, work
 from tests.theses import found
@@ -120,7 +121,7 @@ def test_no_drawdown_outlasts_the_pumps_and_the_fall_is_told(read):
     site = site_with(instruments=GAUGES, classical={"lowerings": [lowering]}, works=works)
     course = uplift_on(10, site, (10, "A", read))
     assert course.forecast.values[-1] == pytest.approx(90 / (12 * 9.81), rel=0.01)
-    (told,) = shortfalls(site, [course], Wording("en"))
+    (told,) = Safety(short_by_readings(site, [course])).sentences(day(10), Wording("en"))
     assert ("is 0.83 today" if read == 1 else "is forecast to fall to 0.76") in told and "1.30" in told
 
 
