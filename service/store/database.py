@@ -45,15 +45,8 @@ class Store:
         )
 
     def __enter__(self) -> Self:
-        try:
-            with self.connect() as db:
-                migrate(db)
-        except (psycopg.OperationalError, psycopg.errors.InsufficientPrivilege) as error:
-            remedy = "Check PLOMADA_DATABASE_URL, that the server runs, and that the user may create tables."
-            raise InputError("the database", f"{str(error).splitlines()[0]}.", remedy) from None
-        except (psycopg.errors.DuplicateTable, psycopg.errors.DuplicateObject) as error:
-            remedy = "Give Plomada an empty database of its own. This one was left as it is."
-            raise InputError("the database", f"{error.diag.message_primary}.", remedy) from None
+        with explained(), self.connect() as db:
+            migrate(db)
         self._pool.open()
         return self
 
@@ -81,6 +74,21 @@ class Store:
             raise
 
 
+@contextmanager
+def explained() -> Iterator[None]:
+    """For a command: what is wrong with the database, as a message that its user can act on."""
+    try:
+        yield
+    except psycopg.errors.DiskFull:
+        raise InputError("the database", "its disk is full.", "Make room and try again.") from None
+    except (psycopg.OperationalError, psycopg.errors.InsufficientPrivilege) as error:
+        remedy = "Check PLOMADA_DATABASE_URL, that the server runs, and that the user may create tables."
+        raise InputError("the database", f"{str(error).splitlines()[0]}.", remedy) from None
+    except (psycopg.errors.DuplicateTable, psycopg.errors.DuplicateObject) as error:
+        remedy = "Give Plomada an empty database of its own. This one was left as it is."
+        raise InputError("the database", f"{error.diag.message_primary}.", remedy) from None
+
+
 def one(cursor: psycopg.Cursor[DictRow]) -> DictRow:
     """The row of a query that always gives one."""
     (row,) = cursor.fetchall()
@@ -89,3 +97,7 @@ def one(cursor: psycopg.Cursor[DictRow]) -> DictRow:
 
 def _configure(db: Db) -> None:
     db.execute("SET TIME ZONE 'UTC'")
+    # Compiling a query over many chunks takes far longer than running it.
+    db.execute("SET jit = off")
+    # By default TimescaleDB refuses to change more than 100,000 compressed rows in one transaction.
+    db.execute("SET timescaledb.max_tuples_decompressed_per_dml_transaction = 0")

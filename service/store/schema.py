@@ -1,5 +1,7 @@
 """Bring a database up to this program's schema, all at once or not at all."""
 
+import re
+from collections.abc import Iterable
 from importlib.metadata import distribution
 from pathlib import Path
 
@@ -7,8 +9,10 @@ import psycopg
 from psycopg.rows import DictRow
 
 from models.errors import InputError
+from service.store import timescale
 
 MIGRATIONS = Path(__file__).with_name("migrations")
+LOCK = "hashtextextended('plomada migrations', 0)"
 
 _LEDGER = """
 CREATE TABLE plomada_migrations (
@@ -18,29 +22,59 @@ CREATE TABLE plomada_migrations (
     PRIMARY KEY (owner, name)
 )"""
 _ENTRY = "INSERT INTO plomada_migrations (owner, name) VALUES (%s, %s)"
+_QUEUE = Path(str(distribution("procrastinate").locate_file("procrastinate/sql")))
+_Db = psycopg.Connection[DictRow]
 
 
-def migrate(db: psycopg.Connection[DictRow]) -> None:
+def migrate(db: _Db) -> None:
     """Apply the numbered SQL files that it lacks: the job queue's, which its library ships, then ours."""
-    queue = Path(str(distribution("procrastinate").locate_file("procrastinate/sql")))
-    files = {
-        (owner, file.stem): file
-        for owner, folder in (("procrastinate", queue / "migrations"), ("plomada", MIGRATIONS))
-        for file in sorted(folder.glob("*.sql"))
-    }
+    files = _files()
     with db.transaction():
-        db.execute("SELECT pg_advisory_xact_lock(hashtextextended('plomada migrations', 0))")
-        if not db.execute("SELECT WHERE to_regclass('plomada_migrations') IS NOT NULL").rowcount:
+        db.execute(f"SELECT pg_advisory_xact_lock({LOCK})")
+        if not is_a_store(db):
             db.execute(_LEDGER)
-            db.execute((queue / "schema.sql").read_bytes())
+            db.execute((_QUEUE / "schema.sql").read_bytes())
             for key in files:
                 if key[0] == "procrastinate":
                     db.execute(_ENTRY, key)
-        applied = {(row["owner"], row["name"]) for row in db.execute("SELECT * FROM plomada_migrations")}
-        if unknown := applied - files.keys():
-            cause = f"a newer release of Plomada has changed it (migration {max(unknown)[1]})."
-            raise InputError("the database", cause, "Upgrade Plomada. The database was left as it is.")
+        done = _applied(db)
         for key, file in files.items():
-            if key not in applied:
+            if key not in done:
                 db.execute(file.read_bytes())
                 db.execute(_ENTRY, key)
+        timescale.adopt(db)
+
+
+def is_a_store(db: _Db) -> bool:
+    return bool(db.execute("SELECT WHERE to_regclass('plomada_migrations') IS NOT NULL").rowcount)
+
+
+def own_migrations() -> dict[str, str]:
+    """The SQL of each, in order."""
+    return {name: file.read_text("utf-8") for (owner, name), file in _files().items() if owner == "plomada"}
+
+
+def applied_migrations(db: _Db) -> list[str]:
+    return sorted(name for owner, name in _applied(db) if owner == "plomada")
+
+
+def tables_made_by(migrations: Iterable[str]) -> set[str]:
+    """A database may hold other people's tables beside these."""
+    texts = own_migrations()
+    return {table for name in migrations for table in re.findall(r"^CREATE TABLE (\w+)", texts[name], re.M)}
+
+
+def _applied(db: _Db) -> set[tuple[str, str]]:
+    applied = {(row["owner"], row["name"]) for row in db.execute("SELECT * FROM plomada_migrations")}
+    if unknown := applied - _files().keys():
+        cause = f"a newer release of Plomada has changed it (migration {max(unknown)[1]})."
+        raise InputError("the database", cause, "Upgrade Plomada. The database was left as it is.")
+    return applied
+
+
+def _files() -> dict[tuple[str, str], Path]:
+    return {
+        (owner, file.stem): file
+        for owner, folder in (("procrastinate", _QUEUE / "migrations"), ("plomada", MIGRATIONS))
+        for file in sorted(folder.glob("*.sql"))
+    }

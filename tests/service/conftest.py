@@ -10,6 +10,7 @@ import time
 import uuid
 from contextlib import ExitStack, contextmanager, nullcontext
 from pathlib import Path
+from unittest.mock import patch
 
 import httpx
 import psycopg
@@ -71,8 +72,11 @@ def postgres(tmp_path_factory):
 @pytest.fixture(scope="session")
 def template(postgres):
     with _new_database(postgres) as name:
-        with Store(make_conninfo(postgres, dbname=name)):
+        # A database with TimescaleDB is never idle, and so cannot be copied. Each copy adopts it by itself.
+        with patch("service.store.timescale.adopt"), Store(make_conninfo(postgres, dbname=name)):
             pass
+        with psycopg.connect(postgres, autocommit=True) as db:
+            db.execute(f"ALTER DATABASE {name} ALLOW_CONNECTIONS false")  # Keeps its scheduler out as well.
         yield name
 
 

@@ -61,10 +61,3 @@ def test_another_programs_database_is_refused_untouched(empty_database):
     assert query(empty_database, "SELECT tablename FROM pg_tables WHERE schemaname = 'public'") == [
         ("sites",)
     ]
-
-
-def test_readings_could_become_a_hypertable(database):
-    """TimescaleDB needs the time in every unique index."""
-    unique = "SELECT pg_get_indexdef(indexrelid) FROM pg_index WHERE indisunique AND indrelid = "
-    indexes = query(database, unique + "'readings'::regclass")
-    assert indexes and all('"time"' in index for (index,) in indexes)

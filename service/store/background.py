@@ -1,0 +1,9 @@
+from service.jobs.declare import every
+from service.store.database import Store
+from service.store.timescale import compress_settled
+
+
+@every(3600)
+def compress_old_readings(store: Store) -> None:
+    with store.connect() as db:
+        compress_settled(db)
