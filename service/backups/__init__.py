@@ -1,0 +1,1 @@
+"""A whole store as one file, which opens on any server and in any later release."""
