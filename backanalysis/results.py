@@ -7,6 +7,7 @@ from typing import Literal
 import pandas as pd
 from pydantic import BaseModel, ConfigDict
 
+from models.checks.shortfalls import PlanSafety
 from models.statement import Statement
 
 FORECAST_COLUMNS = ("time", "instrument", "quantity", "depth", "unit", "design", "median", "low", "high")
@@ -163,3 +164,5 @@ class WhatIf:
     crossings: list[Crossing]
     present_crossings: list[Crossing]
     cautions: list[Statement]
+    safety: PlanSafety
+    present_safety: PlanSafety

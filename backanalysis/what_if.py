@@ -12,9 +12,11 @@ from backanalysis.posterior import Posterior
 from backanalysis.results import WhatIf
 from backanalysis.unknowns import scaled
 from backanalysis.zeros import zeroed
+from models.checks.shortfalls import PlanSafety, plan_safety
 from models.design import design_values
 from models.engine import cautions, predict
 from models.errors import InputError, suggest
+from models.quantities import Quantity
 from models.readings import KEY
 from models.site import Site
 from models.site_file import check_length, parse_toml, site_from_tables
@@ -75,7 +77,16 @@ def what_if(site: Site, plan: Site, state: bytes, at: Sequence[datetime] | None 
         crossings(plan, changed, then, horizon, last),
         crossings(site, present, now, horizon, last),
         cautions(scaled(plan, posterior.unknowns, posterior.logs), posterior.logged),
+        _safety(plan, posterior),
+        _safety(site, posterior),
     )
+
+
+def _safety(plan: Site, posterior: Posterior) -> PlanSafety:
+    """From the last fitted reading of each piezometer on."""
+    read, ground = posterior.observations.frame, scaled(plan, posterior.unknowns, posterior.logs)
+    drawdowns, last = read[read["quantity"] == Quantity.DRAWDOWN], read["time"].max().to_pydatetime()
+    return plan_safety(plan, ground, drawdowns, last, posterior.logged)
 
 
 def _check_same_past(site: Site, plan: Site, posterior: Posterior) -> None:

@@ -21,7 +21,7 @@ from dashboards.blocks import (
     verdict_cell,
 )
 from dashboards.charts.estimates import parameters_chart, track_charts
-from dashboards.wording import MISSING, Wording, chance, number, typeset
+from dashboards.wording import Wording, chance, number, typeset
 from models.quantities import Quantity
 from models.site import Site
 from models.units import size_of
@@ -270,26 +270,3 @@ def settlement(summary: Summary, w: Wording) -> list[Block]:
 
 def cautions(summary: Summary, w: Wording) -> list[Block]:
     return section(w("Cautions"), Bullets([w.statement(caution) for caution in summary.cautions]))
-
-
-def comparison_table(site: Site, present: list[Crossing], changed: list[Crossing], w: Wording) -> Table:
-    """Each limit's chance and likely date under the present plan and under another."""
-
-    def cells(crossing: Crossing | None) -> list[Cell]:
-        likely: datetime | None = crossing.likely if crossing else None
-        return [
-            Cell(chance(crossing.chance), crossing.chance) if crossing else Cell(MISSING),
-            moment_cell(likely, w),
-        ]
-
-    before = {(c.trigger, c.instrument, c.level): c for c in present}
-    rows = []
-    for c in sorted((c for c in changed if not c.already_passed), key=lambda c: -c.chance):
-        was = before.get((c.trigger, c.instrument, c.level))
-        if max(c.chance, was.chance if was else 0) < 0.01:
-            continue
-        limit, unit = limit_of(site, c, w)
-        level = Cell(f"{c.trigger}, {w.term(c.level)} {number(limit, 4)}\u00a0{unit}")
-        rows.append([Cell(c.instrument), level, *cells(was), *cells(c)])
-    columns = [w("Instrument"), w("Trigger"), w("Chance now"), w("Likely now")]
-    return Table(w("What-if"), [*columns, w("Chance if changed"), w("Likely if changed")], rows, wide=1)

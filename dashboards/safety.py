@@ -5,9 +5,9 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
+from backanalysis.fitted_ground import fitted_ground
 from backanalysis.results import Summary
 from dashboards.blocks import Block, Bullets, Cell, Charts, Table, moment_cell, number_cell, section
-from dashboards.charts.contours import fitted_ground
 from dashboards.charts.history import now_marks, time_axis
 from dashboards.charts.limits import ShownLimit, limit_marks
 from dashboards.charts.marks import BLUE, GREY, INK, Axis, Chart, Mark, clock
@@ -71,11 +71,6 @@ def safety_report(
         *design_blocks(design, now, w),
         *section(w("Factors of safety not calculated"), lacking_table(lacking, w)),
     ]
-
-
-def shortfalls(site: Site, courses: list[Course], w: Wording) -> list[str]:
-    now = datetime.fromtimestamp(courses[0].forecast.times[0], w.zone)
-    return Safety(short_by_readings(site, courses)).sentences(now, w)
 
 
 def design_blocks(design: list[Shortfall], now: datetime, w: Wording) -> list[Block]:

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from dashboards.blocks import Cell, Table
-from dashboards.wording import MISSING, Wording, catalogue, number, typeset
+from dashboards.catalogues import catalogue
+from dashboards.wording import MISSING, Wording, number, typeset
 from models.checks.calculation import Calculation
 from models.checks.methods import METHODS, TERMS
 from models.checks.sheet import Sheet

@@ -7,7 +7,7 @@ from datetime import datetime
 from dashboards.blocks import SEVERITY, Paragraph
 from dashboards.sheet import factor_text, label, title_of
 from dashboards.wording import Wording
-from models.checks.shortfalls import Shortfall
+from models.checks.shortfalls import PlanSafety, Shortfall
 
 _MOST = 4
 
@@ -26,7 +26,7 @@ class Concern:
 class Safety:
     shortfalls: Sequence[Shortfall] = ()
     lacking: Sequence[str] = ()
-    """The live checks for which the site file lacks an input."""
+    """The live checks that could not be made."""
     pending: bool = False
     """The stages of the present revision are still to be checked."""
 
@@ -58,11 +58,23 @@ class Safety:
     def unchecked(self, w: Wording) -> list[str]:
         """A sentence, if any is needed."""
         names = ", ".join(label(check, w, "checks").lower() for check in self.lacking)
-        return [w("Not checked, for want of data in the site file: {checks}.", checks=names)] * bool(names)
+        return [w("Not checked, for want of data or of a method: {checks}.", checks=names)] * bool(names)
 
     def _standing(self, now: datetime) -> list[Shortfall]:
         """Once the day of a forecast has come, that day's factor speaks for it."""
         return [one for one in self.shortfalls if one.basis != "forecast" or not one.is_behind(now)]
+
+
+def plan_in_words(plan: PlanSafety, w: Wording) -> list[str]:
+    """The verdict on a changed plan, and then its reasons."""
+    safety = Safety(plan.shortfalls, plan.unchecked)
+    if plan.shortfalls:
+        verdict = w("The changed plan leaves a factor of safety under its minimum.")
+    elif plan.lowest:
+        verdict = w("Under the changed plan, each factor of safety that was checked keeps to its minimum.")
+    else:
+        verdict = w("No factor of safety was checked.")
+    return [verdict, *(one.text for one in safety.concerns(plan.since, w)), *safety.unchecked(w)]
 
 
 def _tone(one: Shortfall, now: datetime) -> str:

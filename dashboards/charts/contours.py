@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from scipy.interpolate import RectBivariateSpline
 from scipy.spatial.distance import cdist
 
-from backanalysis.results import Summary
+from backanalysis.fitted_ground import fitted_ground as fitted_ground
 from dashboards.charts.marks import BLUE, GREEN, Mark, joined
 from dashboards.charts.plan import extent
 from dashboards.wording import Wording, number
@@ -18,7 +18,6 @@ from models.arrays import Array
 from models.engine import predict
 from models.ground import layer_index
 from models.instruments import Instrument
-from models.parameters import parameters_of, with_values
 from models.quantities import Quantity
 from models.readings import request_at
 from models.site import Site
@@ -54,14 +53,6 @@ def surfaces_of(site: Site) -> list[Surface]:
             depth = sorted(member.depth or 0 for member in members)[len(members) // 2]
             surfaces.append(Surface(quantity, depth, site.layers[i].name, tuple(m.name for m in members)))
     return surfaces
-
-
-def fitted_ground(site: Site, summary: Summary | None) -> Site:
-    """The site with a run's parameters, for those that it still has."""
-    own, fitted = parameters_of(site), summary.parameters if summary else {}
-    return with_values(
-        site, {name: p.value * own[name].unit_size for name, p in fitted.items() if name in own}
-    )
 
 
 def predict_at(

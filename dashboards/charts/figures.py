@@ -13,6 +13,7 @@ from matplotlib.dates import AutoDateLocator
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullLocator
 from matplotlib.transforms import ScaledTranslation
+from PIL import Image
 
 from dashboards.charts.marks import GREY, INK, PALE, Axis, Chart, Mark
 from dashboards.wording import Wording, number
@@ -39,6 +40,9 @@ def draw(chart: Chart, w: Wording, width: float, *, png: bool = False) -> bytes:
         frame = width - left - right, height - bottom - top
         axes = figure.add_axes((left / width, bottom / height, frame[0] / width, frame[1] / height))
         x, y = _to_scale(chart, frame[1] / frame[0]) if chart.to_scale else (chart.x, chart.y)
+        if (behind := chart.backdrop) and behind.png:
+            edges = behind.left, behind.right, behind.bottom, behind.top
+            axes.imshow(Image.open(BytesIO(behind.png)), extent=edges, aspect="auto", alpha=0.55)
         _set_axes(axes, x, y, w, width)
         for mark in chart.marks:
             _draw_mark(figure, axes, mark)
@@ -57,7 +61,7 @@ def draw(chart: Chart, w: Wording, width: float, *, png: bool = False) -> bytes:
                 borderpad=0,
             )
         picture = BytesIO()
-        figure.savefig(picture, format="png" if png else "svg", dpi=150)
+        figure.savefig(picture, format="png" if png else "svg", dpi=150 if png else 200)
         return picture.getvalue()
 
 

@@ -1,7 +1,7 @@
 """What a chart is made of: two axes and a list of marks, already in the reader's units and words."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from datetime import datetime
 from typing import Any, Literal
 from zoneinfo import ZoneInfo
@@ -52,6 +52,23 @@ class Axis:
 
 
 @dataclass(frozen=True)
+class Backdrop:
+    """A picture behind the marks."""
+
+    left: float
+    right: float
+    bottom: float
+    top: float
+    url: str
+    png: bytes | None
+
+    def in_unit(self, size: float) -> "Backdrop":
+        return Backdrop(
+            self.left / size, self.right / size, self.bottom / size, self.top / size, self.url, self.png
+        )
+
+
+@dataclass(frozen=True)
 class Chart:
     title: str
     x: Axis
@@ -61,8 +78,7 @@ class Chart:
     """Height over width."""
     to_scale: bool = False
     """Both axes have one scale, as in a plan."""
-    backdrop: dict[str, Any] = field(default_factory=dict)
-    """A picture behind the marks: its `url`, and its `left`, `bottom`, `right` and `top`."""
+    backdrop: Backdrop | None = None
 
     def as_json(self) -> dict[str, Any]:
         marks = [vars(mark) | {"x": _listed(mark.x), "y": _listed(mark.y)} for mark in self.marks]
@@ -70,6 +86,7 @@ class Chart:
             "x": asdict(self.x),
             "y": asdict(self.y),
             "marks": marks,
+            "backdrop": vars(self.backdrop) if self.backdrop else {},
             "legend": legend([self]),
         }
 

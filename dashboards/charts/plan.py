@@ -17,6 +17,7 @@ from dashboards.charts.marks import (
     PURPLE,
     TONES,
     Axis,
+    Backdrop,
     Chart,
     Mark,
     joined,
@@ -46,6 +47,8 @@ class Overlay:
     stopped: Set[str] = frozenset()
     """Wells whose meters read no flow."""
     contours: list[Mark] = field(default_factory=list)
+    backdrop: Backdrop | None = None
+    """Placed in metres."""
 
 
 def extent(site: Site) -> tuple[float, float, float, float]:
@@ -97,7 +100,8 @@ def plan_chart(site: Site, moment: datetime, overlay: Overlay, w: Wording, width
     }
     marks += name_marks(texts, places | arrows, np.full(2, scale), marks, x)
     aspect = float(np.clip((top - bottom) / (right - left), 0.4, 0.68))
-    return Chart(w("Plan on {date}", date=w.date(moment)), x, y, marks, aspect, to_scale=True)
+    backdrop = overlay.backdrop and overlay.backdrop.in_unit(size)
+    return Chart(w("Plan on {date}", date=w.date(moment)), x, y, marks, aspect, True, backdrop)
 
 
 def status_marks(places: Mapping[str, Array], overlay: Overlay, w: Wording) -> list[Mark]:

@@ -5,6 +5,7 @@ from datetime import datetime
 
 import pandas as pd
 
+from backanalysis.fitted_ground import fitted_ground
 from backanalysis.results import Run
 from dashboards import findings
 from dashboards.blocks import (
@@ -20,9 +21,8 @@ from dashboards.blocks import (
     number_cell,
     section,
 )
-from dashboards.charts.contours import fitted_ground
 from dashboards.charts.history import history_chart, time_axis
-from dashboards.charts.marks import Mark, clock
+from dashboards.charts.marks import clock
 from dashboards.charts.plan import Overlay, plan_chart
 from dashboards.overlay import amounts_of, stopped_wells, values_of, vectors_of
 from dashboards.programme import stage_in_words, works_chart, works_table
@@ -59,10 +59,11 @@ class Period:
     start: datetime
     status: Status
     alerts: list[Notice]
-    """Those that were open at some time in the period."""
+    """Those that were open at some time in the period, as they stood at its end."""
     readings: pd.DataFrame
     design: pd.DataFrame
-    contours: list[Mark]
+    ground: Overlay
+    """The contours and the drawing."""
     run: Run | None
     run_site: Site
     """The revision that the run used."""
@@ -148,8 +149,7 @@ def _figures(period: Period, w: Wording) -> list[tuple[str, str]]:
 
 def _conclusions(period: Period, all_series: list[Series], w: Wording) -> list[str]:
     status, by_name = period.status, {series.name: series for series in all_series}
-    as_at_the_end = {alert.id: alert for alert in period.alerts + status.alerts}
-    told = passed_limits(list(as_at_the_end.values()), status.now, w)
+    told = passed_limits(period.alerts, status.now, w)
     for base in (Quantity.HEAVE, Quantity.DRAWDOWN, Quantity.DISPLACEMENT_A):
         latest = {n: v for n, v in values_of(status.latest, base).items() if n in by_name}
         own = {i.name: latest[i.name] for i in status.site.instruments if i.name in latest}
@@ -226,8 +226,12 @@ def _overlay(period: Period, w: Wording) -> Overlay:
     status = period.status
     values = amounts_of(status.latest, Quantity.DRAWDOWN, w) | amounts_of(status.latest, Quantity.HEAVE, w)
     vectors = vectors_of(status.site, status.latest)
-    return Overlay(
-        status.tones, values, vectors=vectors, stopped=stopped_wells(status.latest), contours=period.contours
+    return replace(
+        period.ground,
+        tones=status.tones,
+        values=values,
+        vectors=vectors,
+        stopped=stopped_wells(status.latest),
     )
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from backanalysis.fitted_ground import fitted_ground
 from backanalysis.results import Run
 from dashboards.blocks import Block, Bullets, Cell, Table, moment_cell, section, value_cell
-from dashboards.charts.contours import fitted_ground
 from dashboards.series import depth_in_words
 from dashboards.wording import Wording
 from models.checks.predicted import by_engine

@@ -5,11 +5,12 @@ from datetime import UTC, datetime
 
 import pandas as pd
 
+from backanalysis.fitted_ground import fitted_ground
 from backanalysis.results import Run, Summary
 from dashboards import findings
 from dashboards.blocks import Bullets, Charts, Heading, section
-from dashboards.charts.contours import fitted_ground
 from dashboards.charts.estimates import residual_charts
+from dashboards.charts.marks import Backdrop
 from dashboards.charts.plan import Overlay, plan_chart
 from dashboards.report.basis import assumptions, to_repeat
 from dashboards.report.cross_check import cross_check
@@ -24,14 +25,19 @@ from models.site import Site
 
 
 def run_report(
-    site: Site, readings: pd.DataFrame, run: Run, language: str = "en", stored: Sequence[tuple[str, str]] = ()
+    site: Site,
+    readings: pd.DataFrame,
+    run: Run,
+    language: str = "en",
+    stored: Sequence[tuple[str, str]] = (),
+    backdrop: Backdrop | None = None,
 ) -> bytes:
     """The PDF. `stored` names what the service keeps of the run, such as the site's revision."""
     w, summary = Wording.of(site, language), run.summary
     design, forecast = curves_of(run)
     all_series = split_by_instrument(site, readings, design, forecast, needing_attention(summary))
     moment = summary.last_reading or site.start
-    plan = [plan_chart(site, moment, Overlay(), w)] if moment and site.zones else []
+    plan = [plan_chart(site, moment, Overlay(backdrop=backdrop), w)] if moment and site.zones else []
     passed = summary if summary.verdict == "passed" else None
     now = summary.last_reading or site.start or datetime.now(UTC)
     short, safety = safety_report(site, passed, readings, now, w)

@@ -5,10 +5,10 @@ from datetime import datetime
 
 import pandas as pd
 
+from backanalysis.fitted_ground import fitted_ground
 from backanalysis.results import Summary
 from dashboards import findings
 from dashboards.blocks import Bullets, section
-from dashboards.charts.contours import fitted_ground
 from dashboards.report.basis import assumptions
 from dashboards.report.pdf import to_pdf
 from dashboards.structure import structure_blocks

@@ -26,7 +26,7 @@ export function say(output, className, textContent) {
 
 // Gives the answer, or null after saying why there is none.
 export async function send(method, path, body, output, revision) {
-  const headers = { "X-CSRF-Token": document.body.dataset.csrf };
+  const headers = { "X-CSRF-Token": document.body.dataset.csrf, "Accept-Language": document.documentElement.lang };
   if (revision) headers["If-Match"] = `"${revision}"`;
   if (typeof body === "object" && !(body instanceof Blob)) {
     [headers["Content-Type"], body] = ["application/json", JSON.stringify(body)];
@@ -111,7 +111,7 @@ export function handleForms() {
   });
   // A mistake in a site file names its line: go there.
   document.addEventListener("refused", ({ target, detail }) => {
-    const editor = target.closest("form")?.querySelector("textarea.code"), line = /line (\d+)/.exec(detail.place ?? "");
+    const editor = target.closest("form")?.querySelector("textarea.code"), line = /(?:line|línea) (\d+)/.exec(detail.place ?? "");
     if (!editor || !line) return;
     const lines = editor.value.split("\n"), start = lines.slice(0, line[1] - 1).join("\n").length + (line[1] > 1);
     editor.focus({ preventScroll: true });

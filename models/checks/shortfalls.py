@@ -4,26 +4,30 @@ from datetime import UTC, datetime
 from typing import Literal, get_args
 
 import numpy as np
+import pandas as pd
 from pydantic import BaseModel
 
 from models.checks.calculation import Calculation
-from models.checks.live import Course
+from models.checks.live import Course, courses_of
 from models.checks.methods import Live
 from models.checks.pits import pits_of
-from models.checks.sheet import Sheet
+from models.checks.sheet import Sheet, sheet_of
 from models.site import Site
 
 
-class Shortfall(BaseModel, frozen=True):
+class Lowest(BaseModel, frozen=True):
     check: str
     subject: str
     """Its layer, and its pit where the site has several."""
-    basis: Literal["today", "forecast", "design"]
-    """By the piezometers, by their forecast, or on the calculation sheet."""
     factor: float
     minimum: float
     time: datetime | None = None
     """Of the forecast's lowest, or of the stage's end. None for today, and for the whole job."""
+
+
+class Shortfall(Lowest, frozen=True):
+    basis: Literal["today", "forecast", "design"]
+    """By the piezometers, by their forecast, or on the calculation sheet."""
     stage: str | None = None
     until: datetime | None = None
     """When the next stage ends, and this one is behind."""
@@ -32,7 +36,41 @@ class Shortfall(BaseModel, frozen=True):
 
     def is_behind(self, now: datetime) -> bool:
         end = self.time if self.basis == "forecast" else self.until
-        return end is not None and end <= now
+        return end is not None and end < now
+
+
+class PlanSafety(BaseModel, frozen=True):
+    """What is to come under one plan."""
+
+    since: datetime
+    lowest: list[Lowest]
+    """Of each factor that follows the digging and the pumping."""
+    shortfalls: list[Shortfall]
+    unchecked: list[str]
+
+
+def plan_safety(
+    site: Site, ground: Site, drawdowns: pd.DataFrame, now: datetime, logged: pd.DataFrame
+) -> PlanSafety:
+    """`ground` is the site with its fitted parameters."""
+    (courses, _), sheet = courses_of(site, ground, drawdowns, now, logged), sheet_of(site)
+    lowest = [
+        Lowest(
+            check=course.factor.name,
+            subject=subject_of(site, course.factor.subject),
+            factor=factor,
+            minimum=minimum_of(site, course) or 1.0,
+            time=time,
+        )
+        for course in courses
+        for factor, time in [lowest_of(course)]
+        if time
+    ]
+    short = [
+        *short_ahead(site, courses),
+        *(one for one in short_by_design(site, sheet) if not one.is_behind(now)),
+    ]
+    return PlanSafety(since=now, lowest=lowest, shortfalls=short, unchecked=unchecked(sheet))
 
 
 def subject_of(site: Site, subject: str) -> str:
@@ -75,6 +113,10 @@ def short_by_readings(site: Site, courses: list[Course]) -> list[Shortfall]:
     return found
 
 
+def short_ahead(site: Site, courses: list[Course]) -> list[Shortfall]:
+    return [one for one in short_by_readings(site, courses) if one.basis == "forecast"]
+
+
 def short_by_design(site: Site, sheet: Sheet) -> list[Shortfall]:
     following = [*(stage.end for stage in sheet.stages[1:]), None]
     return [
@@ -86,8 +128,9 @@ def short_by_design(site: Site, sheet: Sheet) -> list[Shortfall]:
 
 
 def unchecked(sheet: Sheet) -> list[str]:
-    """The checks that follow the digging, and for which the site file lacks an input."""
-    return list(dict.fromkeys(one.check for one in sheet.lacking if one.check in get_args(Live)))
+    """The checks that follow the digging, and that lack an input or a method at some stage."""
+    unmade = [one for one in sheet.calculations if any(n.code.endswith("_unchecked") for n in one.notes)]
+    return list(dict.fromkeys(one.check for one in (*sheet.lacking, *unmade) if one.check in get_args(Live)))
 
 
 def _shortfall(site: Site, one: Calculation, **when: object) -> Shortfall:

@@ -26,8 +26,8 @@ def command(
 
     from pydantic import ValidationError
 
+    from backanalysis.fitted_ground import fitted_ground
     from backanalysis.results import Summary
-    from dashboards.charts.contours import fitted_ground
     from models.engine import cautions
     from models.section.snapshot import has_section, snapshots, stage_times
     from models.section.table import to_csv

@@ -21,6 +21,8 @@ def command(
     """Print the forecast under another plan beside the present one, without refitting."""
     from backanalysis.results import WHAT_IF_COLUMNS
     from backanalysis.what_if import changed_plan, what_if
+    from dashboards.shortfalls import plan_in_words
+    from dashboards.wording import Wording
     from models.readings import to_csv
 
     site = open_site(run / FITTED_SITE)
@@ -32,6 +34,8 @@ def command(
         before = present.get((crossing.trigger, crossing.instrument, crossing.level))
         change = f"{_outlook(crossing, site)}; under the present plan, {_outlook(before, site)}"
         tell(f"{crossing.trigger}, {crossing.instrument}, {crossing.level}: {change}.")
+    for sentence in plan_in_words(compared.safety, Wording.of(site, "en")):
+        tell(sentence)
     tell_cautions(compared.cautions)
     if json.loads((run / "fit.json").read_bytes())["verdict"] != "passed":
         tell("Warning: this fit failed its checklist. Do not act on its forecasts.")

@@ -1,7 +1,7 @@
 """The picture that a user puts behind a site's plan."""
 
 from io import BytesIO
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 from PIL import Image, ImageOps
@@ -12,28 +12,12 @@ from service.accounts.record import record
 from service.errors import NotFound
 from service.events.channel import publish
 from service.sites.revisions import load_site
-from service.store.database import Db
 from service.web.requests import AppStore, file_body, raw_body
 
 router = APIRouter(prefix="/api/v1/sites/{site_id}/drawing", tags=["sites"])
 
 _MOST_BYTES, _MOST_PIXELS, _KEPT_SIDE = 20_000_000, 50_000_000, 3000
 Coordinate = Annotated[float, Query(ge=-1e8, le=1e8, description="In metres.")]
-
-
-def backdrop_of(db: Db, site_id: str, size: float) -> dict[str, Any]:
-    """A chart's backdrop in a unit of `size` metres; empty where the site has no drawing."""
-    query = "SELECT x, y, width, height, placed_at FROM drawings WHERE site = %s"
-    if (row := db.execute(query, [site_id]).fetchone()) is None:
-        return {}
-    edges = {
-        "left": row["x"],
-        "right": row["x"] + row["width"],
-        "bottom": row["y"],
-        "top": row["y"] + row["height"],
-    }
-    url = f"/api/v1/sites/{site_id}/drawing?placed={row['placed_at'].timestamp()}"
-    return {"url": url} | {edge: place / size for edge, place in edges.items()}
 
 
 @router.put(

@@ -18,7 +18,7 @@ from models.flags import Flag
 from models.quantities import Quantity
 from models.readings import KEY, in_terms_of
 from service.pages.curves import Basis, load_basis
-from service.pages.drawing_routes import backdrop_of
+from service.pages.drawing import load_backdrop
 from service.pages.standing import load_status
 from service.pages.visit import Viewing, Visit, charts_answer
 from service.readings.store import load_readings
@@ -87,10 +87,8 @@ def plan(visit: Viewing, surface: int = 0, at: str = "", width: Width = 700) -> 
             contours=contour_marks(basis.ground, level, moment, basis.flows, w, 5 if width < 600 else 10),
         )
     with visit.store.transaction() as db:
-        backdrop = backdrop_of(db, site.id, w.size("length"))
-    return charts_answer(
-        [replace(plan_chart(site, moment, overlay, w, max(width - 60, 200)), backdrop=backdrop)]
-    )
+        overlay = replace(overlay, backdrop=load_backdrop(db, site.id))
+    return charts_answer([plan_chart(site, moment, overlay, w, max(width - 60, 200))])
 
 
 def _cut(visit: Visit, through: str, along: Along) -> Cut:

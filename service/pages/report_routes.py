@@ -24,7 +24,9 @@ def reports_page(visit: Viewing) -> Response:
         files = [Cell("PDF", link=f"{address}.pdf"), Cell("Excel", link=f"{address}.xlsx")]
         if report.status != "done":
             files = [
-                Cell(report.error, tone="red") if report.error else Cell(w("being made"), tone="quiet"),
+                Cell(w.error(report.error), tone="red")
+                if report.error
+                else Cell(w("being made"), tone="quiet"),
                 Cell(""),
             ]
         period = Cell(w("{first} to {last}", first=first, last=last))

@@ -4,17 +4,18 @@ from dataclasses import replace
 from datetime import UTC, datetime, time, timedelta
 
 from dashboards.charts.contours import contour_marks, surfaces_of
+from dashboards.charts.plan import Overlay
 from dashboards.report.client import Period, client_report
 from dashboards.status import Status
 from dashboards.wording import Wording
 from models.readings import KEY
-from service.alerts.listing import list_alerts
 from service.alerts.outbox import queue_report
 from service.events.channel import publish
 from service.pages.curves import load_basis
-from service.pages.standing import noticed_at, notices
+from service.pages.drawing import load_backdrop
 from service.readings.store import load_readings
 from service.reports.archive import ClientReport, load_report
+from service.reports.past_alerts import alerts_of_period
 from service.reports.runs import provenance
 from service.runs.records import StoredRun, list_runs, load_result
 from service.sites.revisions import load_site
@@ -54,20 +55,11 @@ def _period(store: Store, report: ClientReport, w: Wording) -> Period:
         run, failed_since = _runs_at(db, report.site, end)
         basis = replace(load_basis(db, stored), run=run)
         readings = load_readings(db, report.site, end=end)
-        every = sorted(list_alerts(db, report.site, limit=100_000), key=lambda a: noticed_at(a, a.began_at))
-        alerts = [
-            a
-            for a in every
-            if noticed_at(a, a.began_at) <= end and (a.ended_at is None or a.ended_at >= start)
-        ]
-        told = notices(db, alerts, w)
+        told = alerts_of_period(db, stored.site, start, end, w)
+        backdrop = load_backdrop(db, report.site, with_picture=True)
         result = load_result(db, run) if run else None
         run_site = load_site(db, report.site, run.revision).site if run else stored.site
-    then_open = [
-        replace(n, open=True)
-        for n, a in zip(told, alerts, strict=True)
-        if a.ended_at is None or a.ended_at > end
-    ]
+    then_open = [notice for notice in told if notice.open]
     latest = readings[readings["flag"] != "excluded"].drop_duplicates(KEY[1:], keep="last")
     status = Status(
         stored.site, end, sorted(then_open, key=lambda n: not n.red), latest, run.summary if run else None
@@ -80,7 +72,7 @@ def _period(store: Store, report: ClientReport, w: Wording) -> Period:
         told,
         readings,
         basis.design,
-        contours,
+        Overlay(contours=contours, backdrop=backdrop),
         result,
         run_site,
         provenance(run, w) if run else [],

@@ -2,6 +2,7 @@
 
 from dashboards.report import run_report
 from dashboards.wording import Wording
+from service.pages.drawing import load_backdrop
 from service.readings.store import load_readings
 from service.runs.records import StoredRun, load_result, load_run
 from service.sites.revisions import load_site
@@ -23,5 +24,6 @@ def stored_run_report(store: Store, site_id: str, run_id: int, language: str | N
         run = load_run(db, site_id, run_id)
         result, site = load_result(db, run), load_site(db, site_id, run.revision).site
         readings = load_readings(db, site_id, end=result.summary.last_reading)
+        backdrop = load_backdrop(db, site_id, with_picture=True)
     w = Wording.of(site, language or site.display.language or "en")
-    return run_report(site, readings, result, w.language, provenance(run, w))
+    return run_report(site, readings, result, w.language, provenance(run, w), backdrop)

@@ -7,6 +7,7 @@ from fastapi import APIRouter, Response
 from pydantic import BaseModel
 
 from backanalysis.results import FORECAST_COLUMNS, WHAT_IF_COLUMNS, Crossing
+from models.checks.shortfalls import PlanSafety
 from models.readings import KEY, to_csv
 from models.site_file import MAX_SITE_BYTES
 from models.statement import Statement
@@ -32,6 +33,8 @@ class Comparison(BaseModel):
     crossings: list[Crossing]
     present_crossings: list[Crossing]
     cautions: list[Statement]
+    safety: PlanSafety
+    present_safety: PlanSafety
     forecast_csv: str
 
 
@@ -82,6 +85,8 @@ def post_what_if(
         crossings=outcome.crossings,
         present_crossings=outcome.present_crossings,
         cautions=outcome.cautions,
+        safety=outcome.safety,
+        present_safety=outcome.present_safety,
         forecast_csv=table,
     )
 

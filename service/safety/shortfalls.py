@@ -15,7 +15,7 @@ from models.checks.factors import factors_of
 from models.checks.live import courses_of
 from models.checks.measured import gauges_of, water_at
 from models.checks.sheet import Sheet, sheet_of
-from models.checks.shortfalls import Shortfall, short_by_design, short_by_readings, short_today, unchecked
+from models.checks.shortfalls import Shortfall, short_ahead, short_by_design, short_today, unchecked
 from models.site import Site
 from models.site_file import parse_site
 from service.alerts.safety import recent_drawdowns
@@ -110,5 +110,4 @@ def _work_out(store: Store, stored: StoredSite, now: datetime) -> tuple[list[Sho
     with store.transaction() as db:
         basis, readings = load_basis(db, stored), _sound_drawdowns(db, site, now)
     courses, _ = courses_of(site, basis.ground, readings, now, basis.flows)
-    ahead = [shortfall for shortfall in short_by_readings(site, courses) if shortfall.basis == "forecast"]
-    return [*ahead, *short_by_design(site, sheet)], unchecked(sheet)
+    return [*short_ahead(site, courses), *short_by_design(site, sheet)], unchecked(sheet)

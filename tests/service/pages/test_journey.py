@@ -86,7 +86,8 @@ def test_from_an_empty_service_to_the_downloaded_report(
     follow("What-if")
     page.get_by_label(w("Leave out")).check()
     press("Compare")
-    expect(page.locator("output tbody tr").first).to_contain_text(
+    expect(page.locator("output table").first).to_contain_text(w("Lowest if changed"))
+    expect(page.locator("output table").last.locator("tbody tr").first).to_contain_text(
         re.compile(r"BF-1.*> 99 %.*< 1 %".replace(" ", r"\s"), re.S)
     )
 

@@ -2,6 +2,7 @@ from datetime import timedelta
 from io import BytesIO
 
 import openpyxl
+from PIL import Image
 from pypdf import PdfReader
 
 from service.reports.background import request_due_reports
@@ -52,6 +53,7 @@ def test_a_scheduled_report_is_made_once_archived_and_mailed(loaded, pit, store,
 
 
 def test_a_report_of_a_past_period_knows_nothing_later(loaded, pit, store):
+    loaded.put(API, content=pit.wet).raise_for_status()
     loaded.post(f"{API}/readings", json=pit.one(29, 161)).raise_for_status()
     last_day = pit.site.start.date() + timedelta(days=20)
     number = loaded.post(f"{API}/reports", json={"last_day": str(last_day)}).json()["id"]
@@ -60,7 +62,7 @@ def test_a_report_of_a_past_period_knows_nothing_later(loaded, pit, store):
     pages = PdfReader(BytesIO(loaded.get(f"{API}/reports/{number}/report.pdf").content)).pages
     text = " ".join(" ".join(page.extract_text().split()) for page in pages)
     assert "No alert was open in the period." in text and "161" not in text
-    assert "Factors of safety under their minimum" in " ".join(pages[0].extract_text().split())
+    assert "Alarm: factor of safety too low" in " ".join(pages[0].extract_text().split())
     assert loaded.post(f"{API}/reports", json={"last_day": "2199-01-01"}).status_code == 422
 
 
@@ -74,3 +76,24 @@ def test_page_one_tells_of_a_limit_that_was_passed_and_has_recovered(loaded, pit
     words = " ".join(pdf.pages[0].extract_text().split())
     assert "amber limit of floor heave has been passed at BF-1" in words
     assert "Back within limits since" in words
+
+
+def test_a_past_period_has_its_alerts_as_they_stood_then_and_the_drawing(loaded, pit, store):
+    for day, heave in ((28.2, 161), (29.1, 401)):
+        loaded.post(f"{API}/readings", json=pit.one(day, heave)).raise_for_status()
+    alert = loaded.get(f"{API}/alerts").json()[0]
+    assert alert["level"] == "red"
+    loaded.post(f"{API}/alerts/{alert['id']}/close", json={"note": "Ballasted"}).raise_for_status()
+    drawing = BytesIO()
+    Image.new("RGB", (40, 30), "green").save(drawing, "PNG")
+    loaded.put(f"{API}/drawing?left=0&bottom=0&width=20", content=drawing.getvalue()).raise_for_status()
+    last_day = pit.site.start.date() + timedelta(days=28)
+    number = loaded.post(f"{API}/reports", json={"last_day": str(last_day)}).json()["id"]
+    make(store.address, "pit", number)
+    pages = PdfReader(BytesIO(loaded.get(f"{API}/reports/{number}/report.pdf").content)).pages
+    text = " ".join(" ".join(page.extract_text().split()) for page in pages)
+    assert "Warning: floor heave (BF-1)" in text and "(floor heave, amber): Read daily" in text
+    assert not any(later in text for later in ("Alarm", "401", "Ballasted", "Stop digging", "closed"))
+    (picture,) = [image.image.convert("RGB") for page in pages for image in page.images]
+    red, green, _ = picture.getpixel((5, 5))
+    assert green > red + 50

@@ -16,7 +16,7 @@ def test_a_stage_to_come_that_fails_is_never_called_well(loaded, pit, read, work
     assert words.index(f"▲ {warning}") < words.index("✓ All within limits")
     status = read("/sites/z")
     assert warning in status and "sand is forecast to fall to 1.1" in status and "(“second lift”" in status
-    assert "Not checked, for want of data in the site file: basal failure" in status
+    assert "Not checked, for want of data or of a method: basal failure" in status
 
 
 def test_todays_shortfall_is_an_alarm_with_no_worker(loaded, pit, read):

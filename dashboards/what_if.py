@@ -1,0 +1,98 @@
+"""Another plan beside the present one: its factors of safety, its triggers and its forecast."""
+
+from datetime import datetime
+
+import pandas as pd
+
+from backanalysis.results import Crossing, WhatIf
+from dashboards import findings
+from dashboards.blocks import (
+    Block,
+    Bullets,
+    Cell,
+    Charts,
+    Heading,
+    Paragraph,
+    Table,
+    moment_cell,
+    number_cell,
+    section,
+)
+from dashboards.charts.history import history_chart
+from dashboards.series import shown_quantities, split_by_instrument
+from dashboards.sheet import factor_text, title_of
+from dashboards.shortfalls import plan_in_words
+from dashboards.wording import MISSING, Wording, chance, number
+from models.checks.shortfalls import Lowest
+from models.site import Site
+
+_MOST_CHARTS = 12
+
+
+def comparison(site: Site, outcome: WhatIf, readings: pd.DataFrame, w: Wording) -> list[Block]:
+    forecast = outcome.forecast
+    change = (forecast["median"] - forecast["present"]).abs()
+    change /= forecast["present"].abs().groupby(forecast["quantity"]).transform("max")
+    most = change.groupby(forecast["instrument"]).max().sort_values(ascending=False).index
+    first = [one.instrument for one in findings.coming(outcome.crossings + outcome.present_crossings)]
+    all_series = split_by_instrument(site, readings, forecast, forecast, [*first, *most])
+    charts = [
+        history_chart(one, shown_quantities(one)[0], w, digging=False) for one in all_series[:_MOST_CHARTS]
+    ]
+    verdict, *reasons = plan_in_words(outcome.safety, w)
+    tone = "red" if outcome.safety.shortfalls else "quiet" if outcome.safety.unchecked else "good"
+    triggers = _triggers_table(site, outcome.present_crossings, outcome.crossings, w)
+    return [
+        Heading(w("Factors of safety")),
+        Paragraph(verdict, tone if outcome.safety.lowest or outcome.safety.shortfalls else "quiet"),
+        Bullets(reasons),
+        *[_factors_table(outcome, w)] * bool(outcome.safety.lowest),
+        *section(w("Triggers ahead"), triggers, note=findings.horizon_in_words(outcome.crossings, w)),
+        *section(w("Cautions"), Bullets([w.statement(caution) for caution in outcome.cautions])),
+        Heading(w("The forecast under the changed plan")),
+        Charts(charts),
+    ]
+
+
+def _factors_table(outcome: WhatIf, w: Wording) -> Table:
+    def cell(one: Lowest | None) -> Cell:
+        if one is None:
+            return Cell(MISSING)
+        text = f"{factor_text(one.factor, one.minimum)} · {w.date(one.time)}"
+        return Cell(text, tone="red" if one.factor < one.minimum else "good")
+
+    before = {(one.check, one.subject): one for one in outcome.present_safety.lowest}
+    rows = [
+        [
+            Cell(title_of(one.check, one.subject, w)),
+            number_cell(one.minimum),
+            cell(before.get((one.check, one.subject))),
+            cell(one),
+        ]
+        for one in outcome.safety.lowest
+    ]
+    columns = [w("Check"), w("Minimum"), w("Lowest now"), w("Lowest if changed")]
+    return Table(w("Factors of safety"), columns, rows)
+
+
+def _triggers_table(site: Site, present: list[Crossing], changed: list[Crossing], w: Wording) -> Table:
+    """Each limit's chance and likely date under the present plan and under another."""
+
+    def cells(crossing: Crossing | None) -> list[Cell]:
+        likely: datetime | None = crossing.likely if crossing else None
+        return [
+            Cell(chance(crossing.chance), crossing.chance) if crossing else Cell(MISSING),
+            moment_cell(likely, w),
+        ]
+
+    before = {(c.trigger, c.instrument, c.level): c for c in present}
+    rows = []
+    for c in sorted((c for c in changed if not c.already_passed), key=lambda c: -c.chance):
+        was = before.get((c.trigger, c.instrument, c.level))
+        if max(c.chance, was.chance if was else 0) < 0.01:
+            continue
+        limit, unit = findings.limit_of(site, c, w)
+        level = Cell(f"{c.trigger}, {w.term(c.level)} {number(limit, 4)}\u00a0{unit}")
+        rows.append([Cell(c.instrument), level, *cells(was), *cells(c)])
+    columns = [w("Instrument"), w("Trigger"), w("Chance now"), w("Likely now")]
+    return Table(w("What-if"), [*columns, w("Chance if changed"), w("Likely if changed")], rows, wide=1)

@@ -1,0 +1,73 @@
+"""Alerts as they stood at a moment, wound back from their events."""
+
+import json
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+
+from dashboards.status import Notice
+from dashboards.wording import Wording
+from models.site import Site
+from service.alerts.listing import Alert, Event, events_of, list_alerts
+from service.alerts.wording import response_to
+from service.pages.standing import _notice as notice
+from service.pages.standing import noticed_at
+from service.store.database import Db, one
+
+_STATES = {
+    **dict.fromkeys(("raised", "worsened", "confirmed", "recurred", "unshelved"), "raised"),
+    **{kind: kind for kind in ("acknowledged", "shelved", "cleared", "closed")},
+}
+_ENDS = ("cleared", "closed")
+
+
+def alerts_of_period(db: Db, site: Site, start: datetime, end: datetime, w: Wording) -> list[Notice]:
+    """Those that were open at some time in it, oldest first, knowing nothing that came after."""
+    told = []
+    for alert in sorted(list_alerts(db, site.id, limit=100_000), key=lambda a: noticed_at(a, a.began_at)):
+        if noticed_at(alert, alert.began_at) > end or (alert.ended_at and alert.ended_at < start):
+            continue
+        events = events_of(db, alert.id)
+        known = [event for event in events if event.kind == "raised" or _when(alert, event) <= end]
+        if not any(event.kind in _ENDS and _when(alert, event) < start for event in known):
+            told.append(_as_it_stood(db, site, alert, known, len(known) < len(events), end, w))
+    return told
+
+
+def _when(alert: Alert, event: Event) -> datetime:
+    """Readings may be sent long after they were taken, and it is their own time that counts."""
+    return event.time if event.time and alert.kind not in ("forecast", "overdue", "softer") else event.at
+
+
+def _as_it_stood(
+    db: Db, site: Site, alert: Alert, known: list[Event], changed: bool, end: datetime, w: Wording
+) -> Notice:
+    if alert.latest_time > end:
+        alert = alert.model_copy(update={"latest_value": alert.value})
+    if not changed:
+        return notice(alert, known, w)
+    state, recovered = "raised", None
+    for event in known:
+        if (event.kind, state) != ("recurred", "shelved"):
+            state = _STATES.get(event.kind, state)
+        if event.time:
+            recovered = event.time if event.kind in ("recovered", "cleared") else None
+    then: dict[str, Any] = {"state": "raised", "open": state not in _ENDS, "recovered_at": recovered}
+    stood = replace(notice(alert.model_copy(update=then), known, w), state=state)
+    reached = next((event for event in known[::-1] if event.kind in ("raised", "worsened")), None)
+    if reached is None or reached.level == alert.level:
+        return stood
+    # Only the reading that brought it to its highest level is stored.
+    level, scale = (
+        reached.level,
+        one(db.execute("SELECT scale FROM alerts WHERE id = %s", [alert.id]))["scale"],
+    )
+    written = next((t.response.get(level, "") for t in site.triggers if t.name == alert.trigger), "")
+    return replace(
+        stood,
+        level=level,
+        red=dict(json.loads(scale)[2]).get(level, False),
+        time=_when(alert, reached),
+        text=w("The {level} limit was passed.", level=w.term(level)),
+        response=response_to(alert.model_copy(update={"level": level, "response": written}), w.language),
+    )

@@ -1,0 +1,38 @@
+"""At 4 m, 120 kPa of clay lie on 9 m of water, less a drawdown that has settled at 0.43 m."""
+
+from datetime import timedelta
+
+import pytest
+
+from backanalysis.run import back_analyse
+from backanalysis.what_if import changed_plan, what_if
+from dashboards.what_if import comparison
+from dashboards.wording import Wording
+
+
+@pytest.fixture(scope="module")
+def tried(pit):
+    read = pit.readings[pit.readings["instrument"].isin(["PZ-1", "BF-1"])]
+    state = back_analyse(pit.site, read).state
+    return lambda text: what_if(pit.site, changed_plan(pit.text, text, "plan"), state)
+
+
+def uplift(safety):
+    return next(one.factor for one in safety.lowest if one.check == "uplift")
+
+
+def test_a_deeper_dig_that_fails_uplift_says_so(pit, tried):
+    outcome = tried(pit.text.replace("to_depth = 4", "to_depth = 6"))
+    assert uplift(outcome.present_safety) == pytest.approx(120 / (9.81 * 8.57), rel=0.02)
+    assert uplift(outcome.safety) == pytest.approx(96 / (9.81 * 8.57), rel=0.02)
+    assert outcome.present_safety.shortfalls == [] and "basal_failure" in outcome.safety.unchecked
+    _, verdict, reasons, *_ = comparison(pit.site, outcome, pit.readings, Wording())
+    assert verdict.style == "red" and "sand is forecast to fall to 1.1" in reasons.items[0]
+
+
+def test_stopping_the_pumps_takes_their_drawdown_away(pit, tried):
+    stop = f'rate = "0.01 l/s"\nend = {pit.site.start.date() + timedelta(days=31)}'
+    outcome = tried(pit.text.replace('rate = "0.01 l/s"', stop).replace("to_depth = 4", "to_depth = 4.6"))
+    # With the pumps on it would be 1.34. The swelling clay keeps a little drawdown to the end.
+    assert 112.8 / (9.81 * 9) < uplift(outcome.safety) < 1.3
+    assert {one.basis for one in outcome.safety.shortfalls} == {"forecast", "design"}
