@@ -7,6 +7,7 @@ A template has {} for each blank. Its Spanish numbers them from 0, and says what
 
     {0}         the user's text, which is copied
     {0:number}  a number, also copied
+    {0:names}   the user's names, also copied, which do not begin as an English phrase does
     {0:keys}    keys or units that are typed as they are, of which only "and" and "or" are translated
     {0:words}   words of ours: another template, or a term
     {0:term}    a term, or else the user's own word, as the name of a level may be
@@ -24,7 +25,7 @@ from dashboards.catalogues import catalogue
 
 WORDS = ("site_file", "readings", "service", "libraries", "parts")
 """The catalogues of sentences, and of the words that fill their blanks."""
-BLANK = re.compile(r"\{(\d)(?::(number|keys|words|term))?\}")
+BLANK = re.compile(r"\{(\d)(?::(number|names|keys|words|term))?\}")
 BETWEEN_SENTENCES = re.compile(r"(?<=\S[.?])([ \n])")
 
 # The work on any text is bounded by these, and nothing backtracks.
@@ -93,6 +94,8 @@ def _blanks(text: str, pieces: list[str], backwards: bool) -> tuple[str, ...]:
 def _value(text: str, kind: str | None, depth: int) -> str | None:
     if kind == "number":
         return text if re.fullmatch(r"[-+]?\.?\d[-+.,eE\d]*", text) else None
+    if kind == "names":
+        return None if re.match("(the|an?|its?|each|one|that|this|them|their) ", text) else text
     if kind == "keys":
         is_prose = any(re.search("[a-z] [a-z]", key) for key in re.split(" and | or ", text))
         return None if is_prose else text.replace(" and ", " y ").replace(" or ", " o ")

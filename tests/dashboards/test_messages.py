@@ -77,6 +77,7 @@ def test_each_translation_keeps_the_blanks_and_the_numbers():
 def test_each_template_is_matched_by_its_own_translation():
     """Another that is more general must not take its place."""
     samples = {"": "«St. 7»", "number": "1,250.5", "keys": "kh", "words": "heave", "term": "red"}
+    samples["names"] = "sand and silt.cu"
     in_spanish = samples | {"words": "expansión", "term": "rojo"}
     for key, (said, _) in entries(*WORDS).items():
         kinds = [kind for _, kind in sorted(BLANK.findall(said))]

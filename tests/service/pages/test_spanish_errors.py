@@ -1,0 +1,55 @@
+"""Where errors and notes reach a reader of Spanish, and that programs keep their English."""
+
+import html
+
+import pytest
+
+from service.readings.unattended import import_unattended
+
+SPANISH = {"Accept-Language": "es-MX,es;q=0.9,en;q=0.8"}
+BAD_SHEET = b"time,instrument,quantity,value,unit\n2026-03-14T08:00,BF-1,heave,<b>,mm\n"
+
+
+@pytest.fixture
+def site(client, pit):
+    client.put("/api/v1/sites/pit", content=pit.text).raise_for_status()
+    return client
+
+
+def test_the_api_refuses_in_spanish_only_when_asked(site, pit):
+    def refusal(headers):
+        text = pit.text.replace('"20 MPa"', '"20 m"')
+        response = site.put("/api/v1/sites/pit", content=text, headers=headers)
+        assert response.status_code == 422
+        return response.json()
+
+    spanish = refusal(SPANISH)
+    assert spanish["place"].startswith("archivo de la obra, línea ")
+    assert spanish["cause"] == '"m" es una unidad de longitud, no de presión.'
+    assert spanish["detail"].startswith(
+        f"{spanish['place']}: {spanish['cause']}\nUse una de estas opciones: kPa"
+    )
+    site.cookies.set("plomada_language", "es")
+    for headers in ({}, {"Accept-Language": "en-GB,es;q=0.5"}, {"Accept-Language": "est"}):
+        assert refusal(headers)["cause"] == '"m" is a unit of length, not of pressure.'
+
+    invalid = site.post("/api/v1/sites/pit/works", json={}, headers=SPANISH)
+    assert invalid.json()["cause"] == "Falta este dato."
+    lost = site.get("/sites/none", headers=SPANISH | {"Accept": "text/html"})
+    assert 'obra "none": no existe esa obra.' in html.unescape(lost.text)
+
+
+def test_a_preview_and_a_stored_refusal_are_shown_in_spanish(site, store, read):
+    sheet = BAD_SHEET + b"2026-03-14T09:00,BF-1,heave,2,mm\n2026-03-14T09:00,bf1,heave,2,mm\n"
+    sheet += b"2026-03-14T09:00,Torre,heave,2,mm\n"
+    query = {"preview": True, "bad_rows": "skip", "language": "es"}
+    preview = html.unescape(site.post("/sites/pit/upload", content=sheet, params=query).text)
+    assert 'Fila 2: "<b>" no es un número.' in preview
+    assert '"bf1" se tomó como "BF-1".' in preview
+    assert "ningún instrumento tiene este nombre." in preview
+
+    import_unattended(store, "pit", "a.csv", BAD_SHEET, "watched folder")
+    listed = read("/sites/pit/upload", language="es")
+    assert 'a.csv, fila 2: "<b>" no es un número. No se pudo leer ninguna fila.' in listed
+    assert "carpeta vigilada" in listed
+    assert 'a.csv, row 2: "<b>" is not a number.' in read("/sites/pit/upload", language="en")
