@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Depends, Header
 from pydantic import BaseModel, ConfigDict
 
+from dashboards.wording import Wording
 from models.errors import InputError, shorten
 from models.schema import Name, Text
 from models.site import Site
@@ -18,6 +19,7 @@ from service.pages.instrument_sheet import read_instruments
 from service.pages.site_edits import as_written, with_entries, with_work_built
 from service.sites.revisions import StoredSite, load_site, lock_site, save_site
 from service.sites.routes import revision_in
+from service.web.problems import wording_asked
 from service.web.requests import AppStore, file_body, raw_body
 
 router = APIRouter(prefix="/api/v1/sites/{site_id}", tags=["sites"])
@@ -72,6 +74,8 @@ def _reviser(
 
 
 Reviser = Annotated[Callable[[Callable[[StoredSite], str], str], Revised], Depends(_reviser)]
+Author = Annotated[Wording, Depends(wording_asked)]
+"""A reason that is left out is written for the author, in their language."""
 
 
 def _time(key: str, written: str | None, site: Site) -> datetime | None:
@@ -82,18 +86,18 @@ def _time(key: str, written: str | None, site: Site) -> datetime | None:
 
 
 @router.put("/works/{number}/built")
-def log_work(number: int, built: Built, revise: Reviser) -> Revised:
+def log_work(number: int, built: Built, revise: Reviser, w: Author) -> Revised:
     """Log when a work really began and ended. Works are numbered from 1, in the order of the site file."""
 
     def edit(stored: StoredSite) -> str:
         dates = {key: _time(key, getattr(built, key), stored.site) for key in ("actual_start", "actual_end")}
         return with_work_built(stored.text, stored.site, number, dates, built.well)
 
-    return revise(edit, built.reason or f"Work {number} as built")
+    return revise(edit, built.reason or w.message(f"Work {number} as built"))
 
 
 @router.post("/works", status_code=201)
-def add_work(new: NewWork, revise: Reviser) -> Revised:
+def add_work(new: NewWork, revise: Reviser, w: Author) -> Revised:
     """Add a work to the plan, such as ballast or the restart of a pump."""
 
     def edit(stored: StoredSite) -> str:
@@ -108,7 +112,7 @@ def add_work(new: NewWork, revise: Reviser) -> Revised:
         work |= {key: as_written(moment, stored.site) for key, moment in dates.items() if moment}
         return with_entries(stored.text, "works", [work])
 
-    return revise(edit, new.reason or f"Added: {new.kind} {new.where}")
+    return revise(edit, new.reason or w.message(f"Added: {new.kind} {new.where}"))
 
 
 def _is_length(amount: str) -> bool:
@@ -125,11 +129,12 @@ def add_instruments(
     revise: Reviser,
     content: Annotated[bytes, raw_body(MAX_SITE_BYTES)],
     store: AppStore,
+    w: Author,
     name: str = "sheet",
 ) -> Revised:
     """Add every instrument of a sheet to the site file, or none."""
     with store.transaction() as db:
         site = load_site(db, site_id).site
     entries, _ = read_instruments(shorten(name), content, site)
-    reason = f"Added {len(entries)} instruments from {shorten(name)}"
+    reason = w.message(f"Added {len(entries)} instruments from {shorten(name)}")
     return revise(lambda stored: with_entries(stored.text, "instruments", entries), reason)

@@ -42,14 +42,22 @@ def test_the_api_refuses_in_spanish_only_when_asked(site, pit):
 def test_a_preview_and_a_stored_refusal_are_shown_in_spanish(site, store, read):
     sheet = BAD_SHEET + b"2026-03-14T09:00,BF-1,heave,2,mm\n2026-03-14T09:00,bf1,heave,2,mm\n"
     sheet += b"2026-03-14T09:00,Torre,heave,2,mm\n"
-    query = {"preview": True, "bad_rows": "skip", "language": "es"}
-    preview = html.unescape(site.post("/sites/pit/upload", content=sheet, params=query).text)
-    assert 'Fila 2: "<b>" no es un número.' in preview
+    query = {"preview": True, "bad_rows": "skip"}
+    preview = html.unescape(site.post("/sites/pit/upload", content=sheet, params=query, headers=SPANISH).text)
+    assert 'Fila 2: en la columna "value", "<b>" no es un número.' in preview
     assert '"bf1" se tomó como "BF-1".' in preview
     assert "ningún instrumento tiene este nombre." in preview
 
     import_unattended(store, "pit", "a.csv", BAD_SHEET, "watched folder")
     listed = read("/sites/pit/upload", language="es")
-    assert 'a.csv, fila 2: "<b>" no es un número. No se pudo leer ninguna fila.' in listed
+    assert 'a.csv, fila 2: en la columna "value", "<b>" no es un número. No se pudo leer' in listed
     assert "carpeta vigilada" in listed
-    assert 'a.csv, row 2: "<b>" is not a number.' in read("/sites/pit/upload", language="en")
+    assert 'a.csv, row 2: under "value", "<b>" is not a number.' in read("/sites/pit/upload", language="en")
+
+
+def test_a_reason_that_is_left_out_is_written_in_its_authors_language(site, pit, read):
+    work = {"kind": "load", "where": "$$west$$", "amount": "5 kPa", "start": pit.one(60, 0)[0]["time"]}
+    for headers in (SPANISH, {}):
+        site.post("/api/v1/sites/pit/works", json=work, headers=headers).raise_for_status()
+    listed = read("/sites/pit/revisions")
+    assert "Trabajo agregado: carga, $$west$$" in listed and "Added: load $$west$$" in listed
