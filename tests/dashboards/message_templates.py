@@ -26,6 +26,7 @@ NOT_IN_PAGES = (
     "models/checks/methods.py",
     "service/alerts/heartbeat.py",
     "service/alerts/wording.py",
+    "service/backups/",
     "service/command",
     "service/demo/",
     "service/readings/mqtt.py",
