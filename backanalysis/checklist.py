@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from backanalysis.errors import reading_variance
+from backanalysis.error_model import reading_variance
 from backanalysis.fitting import Fit
 from backanalysis.results import Check, SeriesFit
 from backanalysis.unknowns import PLAIN_RANGE, spreads

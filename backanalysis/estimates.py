@@ -14,7 +14,6 @@ from models.ground import PERMEABILITY_KEYS, STIFFNESS_KEYS, Layer
 from models.parameters import Parameter, parameters_of
 from models.schema import given
 from models.site import Site
-from models.units import WATER_UNIT_WEIGHT
 
 NARROWED = 2.0
 WIDEST = 2.5
@@ -28,11 +27,7 @@ _DERIVED: dict[str, tuple[str, float, Callable[[Layer], float]]] = {
     "Eu": ("kPa", 1e3, lambda layer: 3 * layer.shear_modulus),
     "mv": ("1/kPa", 1e-3, lambda layer: 1 / layer.constrained_modulus),
     "kv": ("m/s", 1.0, lambda layer: layer.permeabilities[1]),
-    "cv": (
-        "m2/s",
-        1.0,
-        lambda layer: layer.permeabilities[1] * layer.constrained_modulus / WATER_UNIT_WEIGHT,
-    ),
+    "cv": ("m2/s", 1.0, lambda layer: layer.consolidation[1]),
 }
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import linalg
 
-from backanalysis.errors import Scales, expected_scales, model_scales
+from backanalysis.error_model import Scales, expected_scales, model_scales
 from backanalysis.observations import Kind, Observations, kind_of
 from backanalysis.outline import Depths, Travel, forecast_request, forecast_times
 from backanalysis.posterior import Posterior, Setting, span_of

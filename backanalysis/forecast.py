@@ -7,7 +7,7 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
-from backanalysis.errors import Points, Scales, combine, engine_variance, patterns, reading_variance
+from backanalysis.error_model import Points, Scales, combine, engine_variance, patterns, reading_variance
 from backanalysis.observations import kind_of
 from backanalysis.outline import Travel, forecast_request, forecast_times
 from backanalysis.posterior import Posterior, Setting, span_of

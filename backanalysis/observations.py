@@ -12,7 +12,7 @@ from models.quantities import Quantity
 from models.readings import COLUMNS, in_terms_of, seconds, series_rows
 from models.site import Site
 from models.triggers import matching
-from models.works import Well
+from models.works import Well, turns_of
 
 Kind = Literal["drawdown", "well_level", "discharge", "heave", "extensometer", "mark", "casing", "prop_load"]
 """Readings of one kind share their error scales."""
@@ -163,8 +163,8 @@ def _representatives(site: Site, times: Array, values: Array, most: int) -> Inde
     # However long the record before the works, it gets only a few periods.
     before = max(span, (start - times[0]) / _BEFORE_THE_WORKS)
     clock = (times - start) / np.where(times < start, before, span)
-    switches = {t.timestamp() for w in site.works if w.wells for t in (w.begins, w.finishes) if t}
-    recent = sorted(t for t in switches if start - span < t < times[-1])[-8:]
+    switches = turns_of(work for work in site.works if work.wells)
+    recent = [t for t in switches if start - span < t < times[-1]][-8:]
     for switch in recent:
         clock += np.log1p(np.maximum(times - switch, 0) / (span / 1000)) / np.log(1000) / (2 * len(recent))
     clock = (clock - clock[0]) / max(clock[-1] - clock[0], 1e-12) * (most - 1)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,11 @@ from backanalysis.case import Case
 from backanalysis.checklist import checklist, series_fits
 from backanalysis.conclusions import conclusions, taken_zeros
 from backanalysis.crossings import crossings
-from backanalysis.errors import CHANGING_PARTS, LASTING_PARTS
+from backanalysis.error_model import CHANGING_PARTS, LASTING_PARTS
 from backanalysis.estimates import WIDEST, derived_estimates, parameter_estimates
 from backanalysis.fitting import Fit
 from backanalysis.forecast import Forecast, forecast_grid, wanted_rows
-from backanalysis.outline import as_datetimes, forecast_request, forecast_times
+from backanalysis.outline import forecast_request, forecast_times
 from backanalysis.posterior import span_of
 from backanalysis.results import ErrorScales, Run, Summary
 from backanalysis.sampling import FEWEST_EFFECTIVE, sampled_estimates
@@ -37,7 +38,7 @@ def _heading(case: Case) -> dict[str, Any]:
         "version": VERSION,
         "plain": case.plain,
         "readings": sum(series.count for series in case.observations.series),
-        "last_reading": None if last is None else as_datetimes(np.array([last]))[0],
+        "last_reading": None if last is None else datetime.fromtimestamp(last, UTC),
     }
 
 

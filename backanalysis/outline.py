@@ -11,6 +11,8 @@ from backanalysis.observations import kind_of
 from models.arrays import Array
 from models.readings import KEY, request_at, seconds, series_rows
 from models.site import Site
+from models.units import DAY
+from models.works import turns_of
 
 Depths = Mapping[str, Sequence[float]]
 
@@ -25,15 +27,15 @@ it errs by a part of what it predicts nearby."""
 def forecast_times(sites: Sequence[Site], last_reading: float | None) -> Array:
     """From the first work to half as long again as the works or the readings last, finer as pumps switch."""
     works = [work for site in sites for work in site.works]
-    dates = np.unique([date.timestamp() for work in works for date in (work.begins, work.finishes) if date])
+    dates = np.array(turns_of(works))
     known = np.append(dates, [] if last_reading is None else [last_reading])
     if not len(known):
         return known
     start, until = known.min(), sites[0].backanalysis.forecast_until
-    end = known.max() + ((known.max() - start) / 2 or 30 * 86400.0)
+    end = known.max() + ((known.max() - start) / 2 or 30 * DAY)
     if until is not None and until.timestamp() > (last_reading or start):
         end = until.timestamp()
-    switches = sorted({t.timestamp() for w in works if w.wells for t in (w.begins, w.finishes) if t})[:6]
+    switches = turns_of(work for work in works if work.wells)[:6]
     soon = np.add.outer(
         switches, (end - start) / _EVEN_TIMES * np.geomspace(0.01, 0.5, 12 // (len(switches) or 1))
     )

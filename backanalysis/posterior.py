@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from pydantic import TypeAdapter
 
-from backanalysis.errors import Points, Scales, reach_of
+from backanalysis.error_model import Points, Scales, reach_of
 from backanalysis.observations import Kind, Observations, Series
 from backanalysis.outline import Depths, Travel
 from backanalysis.unknowns import Unknown, local_weights

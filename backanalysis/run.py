@@ -2,17 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import datetime
+from datetime import UTC, datetime
 from functools import partial
 
-import numpy as np
 import pandas as pd
 
 from backanalysis import track_record as past
 from backanalysis.case import Case, NoResult, case_of, fit_case
 from backanalysis.fitting import Progress
 from backanalysis.outcome import run_with_result, run_without_result, with_samples
-from backanalysis.outline import as_datetimes
 from backanalysis.results import Run
 from models.site import Site
 
@@ -53,7 +51,7 @@ def back_analyse(
 
 
 def _refit(case: Case, progress: Progress, cut_off: float, later: pd.DataFrame) -> Run:
-    until = as_datetimes(np.array([cut_off]))[0]
+    until = datetime.fromtimestamp(cut_off, UTC)
     earlier = case_of(case.site, case.readings, until, list(later["time"].unique()), case.plain)
     try:
         return run_with_result(earlier, fit_case(earlier, progress, thorough=False))

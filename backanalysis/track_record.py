@@ -1,11 +1,11 @@
 """How the fit would have done: refit at earlier cut-offs, and score each on the readings that followed."""
 
 from collections.abc import Callable
+from datetime import UTC, datetime
 
 import numpy as np
 import pandas as pd
 
-from backanalysis.outline import as_datetimes
 from backanalysis.results import Estimate, PastFit, Run
 from models.readings import KEY, seconds
 
@@ -26,7 +26,7 @@ def track_record(
         coverage, ratios = score(scored)
         record.append(
             PastFit(
-                until=as_datetimes(np.array([until]))[0],
+                until=datetime.fromtimestamp(until, UTC),
                 verdict=run.summary.verdict,
                 parameters={
                     name: Estimate(**p.model_dump(include=set(Estimate.model_fields)))

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg, optimize
 
-from backanalysis.errors import READING_PARTS, Points, Scales, combine, engine_variance, own_patterns
+from backanalysis.error_model import READING_PARTS, Points, Scales, combine, engine_variance, own_patterns
 from backanalysis.observations import MAD_TO_SD, Kind
 from models.arrays import Array, Mask
 

@@ -14,9 +14,9 @@ from models.arrays import Array, Mask
 from models.errors import suggest
 from models.instruments import Instrument
 from models.quantities import Quantity
-from models.reduction_checks import base_of, unfit_role
+from models.reduction_checks import unfit_role
 from models.site import Site
-from models.sources import ROLES, ChannelMap, Raw, Role
+from models.sources import ROLES, ChannelMap, Raw, Role, base_of
 from models.terms import linear_terms
 from models.works import Well
 

@@ -9,7 +9,7 @@ from models.arrays import Array, Index, Mask
 from models.flags import Flag
 from models.instruments import Instrument
 from models.quantities import Quantity
-from models.site import Site
+from models.site import Site, tip_of
 from models.triggers import matching
 from models.units import parse_amount
 
@@ -61,7 +61,7 @@ class Screen:
             limits = replace(limits, spike=np.inf, flat=NEVER)
         elif quantity is Quantity.DRAWDOWN:
             # Water cannot pull more than a vacuum, some 10 m below the tip.
-            tip = source.screen[1] if source.screen else source.depth or 0.0
+            tip = tip_of(source)
             limits = replace(limits, highest=tip + 11 - min(self._site.groundwater.water_table or 0.0, 0.0))
         for own in self._site.screening:
             if quantity is not Quantity.DISCHARGE and matching(own.instruments, [source.name]):

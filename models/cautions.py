@@ -17,7 +17,7 @@ from models.readings import request_at
 from models.site import Site
 from models.statement import Statement, statement
 from models.stresses import boussinesq_share
-from models.units import DAY, WATER_UNIT_WEIGHT
+from models.units import WATER_UNIT_WEIGHT
 
 _MOST_PLACES = 12
 _WELL_REACH = 1.0
@@ -61,6 +61,24 @@ def vertical_strain(site: Site, cells: list[Cell]) -> Iterator[Statement]:
         )
 
 
+def wells_open_from_start(site: Site) -> Iterator[Statement]:
+    first = {name for work in site.works if work.begins == site.start for name in work.wells or ()}
+    joining = [
+        well.name
+        for well in site.wells
+        if well.drilled is None
+        and well.name not in first
+        and sum(layer.is_permeable for layer, _ in thickness_between(site.layers, *well.screen)) > 1
+    ]
+    if joining:
+        yield statement(
+            "well_open_from_start",
+            "The model has {wells} joining the layers that they screen from the first work. Give drilled for "
+            "any that was not there yet.",
+            wells=", ".join(joining),
+        )
+
+
 def overstress(site: Site, cells: list[Cell], logged: pd.DataFrame | None) -> Iterator[Statement]:
     """Follow the pore pressure down a few verticals: under the largest loads and beside the wells."""
     heaviest = sorted(cells, key=lambda cell: -max(np.cumsum([change.pressure for change in cell.changes])))
@@ -75,13 +93,13 @@ def overstress(site: Site, cells: list[Cell], logged: pd.DataFrame | None) -> It
         for i, (x, y) in enumerate(places)
         for j, depth in enumerate(depths.tolist())
     )
-    times = _telling_times(site)
+    seconds = np.array(site.telling_times)
+    times = [datetime.fromtimestamp(time, UTC) for time in site.telling_times]
     probed = site.model_copy(update={"instruments": tips})
     values = predict(probed, request_at(probed, times), logged).reshape(len(times), -1)
     yield from _dry_wells(site, values[:, len(tips) :: 2].max(0))
     if not limited:
         return
-    seconds = np.array([time.timestamp() for time in times])
     added = WATER_UNIT_WEIGHT * values[:, : len(tips)].reshape(len(times), len(places), len(depths))
     for cell in cells:
         pressure = cell.pressure_at(seconds)
@@ -92,15 +110,6 @@ def overstress(site: Site, cells: list[Cell], logged: pd.DataFrame | None) -> It
         limited, depths.reshape(-1, 3), added.max((0, 1)).reshape(-1, 3), strict=True
     ):
         yield from _preconsolidation(site, layer, own, most)
-
-
-def _telling_times(site: Site) -> list[datetime]:
-    """When each work starts and ends, and a while after the last: the extremes lie at these."""
-    dates = sorted({date.timestamp() for work in site.works for date in (work.begins, work.finishes) if date})
-    last = dates[-1] + max((dates[-1] - dates[0]) / 2, DAY)
-    if site.backanalysis.forecast_until is not None:
-        last = max(last, site.backanalysis.forecast_until.timestamp())
-    return [datetime.fromtimestamp(date, UTC) for date in (*dates, last)]
 
 
 def _dry_wells(site: Site, drawdowns: Array) -> Iterator[Statement]:

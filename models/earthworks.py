@@ -12,6 +12,8 @@ from models.schema import Mistake
 from models.site import Site
 from models.works import Work
 
+TOUCHING = 0.05
+"""m. Sectors whose gap is under twice this touch."""
 _SLIVER = 1e-4
 """m². Neighbouring sectors overlap by less than this through rounding alone."""
 
@@ -74,7 +76,7 @@ def cells_of(site: Site) -> list[Cell]:
             # A load joins the zone's own cell only where no other zone has cut it.
             whole = sum(work.zone in zones for zones in pieces) == 1 and (work.zone,) in pieces
             zones = (work.zone,) if whole else (work.zone, work.zone)
-            changes.setdefault(zones, []).append(Change(*_period(work), work.pressure))
+            changes.setdefault(zones, []).append(Change(*work.period, work.pressure))
         elif work.zone is not None and i not in effective:
             side = "at least" if work.kind == "excavate" else "no more than"
             raise Mistake(
@@ -83,6 +85,13 @@ def cells_of(site: Site) -> list[Cell]:
                 "Give the depth of the new floor below ground level, and check the dates.",
             )
     return [Cell(tuple(dict.fromkeys(z)), pieces.get(z, shapes[z[0]]), tuple(c)) for z, c in changes.items()]
+
+
+def touching(cells: list[Cell]) -> list[tuple[shapely.Polygon, list[Cell]]]:
+    """Dug cells that touch are one pit. For each pit: its outline, widened by `TOUCHING`, and its cells."""
+    dug = [cell for cell in cells if cell.is_dug]
+    whole = shapely.union_all([cell.shape.buffer(TOUCHING, join_style="mitre") for cell in dug])
+    return [(pit, [cell for cell in dug if cell.shape.intersects(pit)]) for pit in shapely.get_parts(whole)]
 
 
 def cells_at(cells: list[Cell], place: tuple[float, float]) -> list[Cell]:
@@ -101,10 +110,6 @@ def pressure_at(cells: list[Cell], place: tuple[float, float], times: Array) -> 
     return sum((cell.pressure_at(times) for cell in cells_at(cells, place)), np.zeros(len(times)))
 
 
-def _period(work: Work) -> tuple[float, float]:
-    return work.begins.timestamp(), (work.finishes or work.begins).timestamp()
-
-
 def _move_floor(site: Site, work: Work, floor: list[tuple[float, float]]) -> Change | None:
     """Dig or fill one cell. `floor` holds (depth, weight removed) from the deepest dig up, fill by fill."""
     assert work.to_depth is not None
@@ -119,7 +124,7 @@ def _move_floor(site: Site, work: Work, floor: list[tuple[float, float]]) -> Cha
     else:
         now_removed = weight_between(site.layers, 0, target)
     floor[:] = [*(level for level in floor if level[0] > target), (target, now_removed)]
-    return Change(*_period(work), removed - now_removed, target - depth)
+    return Change(*work.period, removed - now_removed, target - depth)
 
 
 def cut_apart(

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, StrictBool, model_validator
 
+from models.arrays import Array
 from models.schema import (
     Angle,
     Compressibility,
@@ -150,6 +151,13 @@ class Layer(Table):
         assert k is not None, "the site's checks require a permeability wherever one is used"
         return k, k
 
+    @property
+    def consolidation(self) -> tuple[float, float]:
+        """The coefficients ch and cv = k/(mv·γw), in m²/s."""
+        kh, kv = self.permeabilities
+        per_permeability = self.constrained_modulus / WATER_UNIT_WEIGHT
+        return kh * per_permeability, kv * per_permeability
+
 
 class Groundwater(Table):
     water_table: Metres | None = None
@@ -194,6 +202,20 @@ class Subsidence(Table):
     rate: Annotated[float, Field(gt=0), amount(Dimension.VELOCITY)]
     deep_share: Share = 0.0
     """The share that comes from below the last layer, and so moves everything alike."""
+
+
+def faces_of(layers: tuple[Layer, ...]) -> Array:
+    """The depths of ground level and of each layer's bottom."""
+    return np.array([0.0, *(layer.bottom for layer in layers)])
+
+
+def stiffening(layers: tuple[Layer, ...], depths: Array) -> Array:
+    """Stiffness at depths over that at the middle of their layers. On a face, the layer is the one below."""
+    faces = faces_of(layers)
+    i = np.clip(np.searchsorted(faces, depths, side="right") - 1, 0, len(layers) - 1)
+    growth = np.array([layer.stiffness_growth or 1.0 for layer in layers])[i]
+    share = np.minimum((depths - faces[i]) / np.diff(faces)[i], 1)
+    return np.asarray(2 * (1 + (growth - 1) * share) / (1 + growth))
 
 
 def thickness_between(layers: tuple[Layer, ...], top: float, bottom: float) -> list[tuple[Layer, float]]:

@@ -19,7 +19,7 @@ _PER_E_FOLD = 0.47 / math.log(10)
 
 
 def cavity_expansion(distance: Array, pile_radius: float) -> Array:
-    """Outward movement of undrained clay round one pile, which keeps its volume in plane strain."""
+    """√(R² + r²) − R in metres: undrained clay round one pile keeps its volume in plane strain."""
     return np.asarray(pile_radius**2 / (np.hypot(distance, pile_radius) + distance))
 
 
@@ -62,7 +62,7 @@ def pile_movement(site: Site, sampling: Sampling) -> Array:
         if work.at is None or work.radius is None or work.length is None:
             continue
         piles, radius, length = np.array(work.at), work.radius * math.sqrt(work.displaced), work.length
-        start, end = work.begins.timestamp(), (work.finishes or work.begins).timestamp()
+        start, end = work.period
         driven = len(piles) * np.clip((sampling.times - start) / max(end - start, 1e-6), 0, 1)
         whole = np.minimum(driven.astype(np.intp), len(piles) - 1)
         for group in sampling.groups:

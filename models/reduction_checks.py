@@ -3,22 +3,14 @@
 from collections.abc import Hashable, Iterable
 
 from models.instruments import Instrument
-from models.quantities import Quantity
 from models.references import check_known, check_patterns
 from models.schema import Mistake
 from models.site import Site, quantities_of
-from models.sources import ROLES, ChannelMap, Raw, Role
+from models.sources import ROLES, ChannelMap, Raw, Role, base_of
+from models.terms import not_read
 from models.triggers import matching
 from models.units import parse_amount
 from models.works import Well
-
-_GIVES = {
-    Raw.DEVIATION_A: Quantity.DISPLACEMENT_A,
-    Raw.DEVIATION_B: Quantity.DISPLACEMENT_B,
-    Raw.TILT_A: Quantity.DISPLACEMENT_A,
-    Raw.TILT_B: Quantity.DISPLACEMENT_B,
-    Raw.LEVEL_RUN: Quantity.HEAVE,
-}
 
 
 def check_reduction(site: Site) -> None:
@@ -42,19 +34,12 @@ def check_reduction(site: Site) -> None:
     _screening(site)
 
 
-def base_of(role: Role) -> Quantity:
-    """The quantity that a channel of this role ends as, or helps to reduce."""
-    return role.base if isinstance(role, Quantity) else _GIVES.get(role, Quantity.DRAWDOWN)
-
-
 def unfit_role(source: Instrument | Well, role: Role) -> str:
     """Why the instrument cannot have a channel of this role, or nothing if it can."""
-    kind = "well" if isinstance(source, Well) else source.kind
-    along_casing = role in _GIVES and role is not Raw.LEVEL_RUN
-    if base_of(role) in quantities_of(source) and (kind == "inclinometer" or not along_casing):
-        return ""
-    own = ", ".join(q for q in Quantity if q.base in quantities_of(source))
-    return f'the {kind.replace("_", " ")} "{source.name}" does not read {role}. Use one of: {own}.'
+    along_casing = role in (Raw.DEVIATION_A, Raw.DEVIATION_B, Raw.TILT_A, Raw.TILT_B)
+    is_casing = isinstance(source, Instrument) and source.kind == "inclinometer"
+    fits = base_of(role) in quantities_of(source) and (is_casing or not along_casing)
+    return "" if fits else not_read(source, role)
 
 
 def unfit_mapping(site: Site, channel: ChannelMap) -> str:

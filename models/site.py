@@ -9,7 +9,7 @@ from pydantic import Field, StrictBool
 from models.checks.inputs import Checks
 from models.classical.settings import Classical
 from models.design_table import DesignCurve
-from models.fitting import Backanalysis, Fit
+from models.fit_settings import Backanalysis, Fit
 from models.ground import Groundwater, Layer, Subsidence, thickness_between
 from models.instruments import Instrument
 from models.presentation import Display, Report
@@ -20,7 +20,8 @@ from models.section.settings import Section
 from models.sources import ChannelMap, Source
 from models.structures import Support, Wall
 from models.triggers import Trigger
-from models.works import Well, Work, Zone
+from models.units import DAY
+from models.works import Well, Work, Zone, turns_of
 
 
 class Model(Table):
@@ -90,6 +91,18 @@ class Site(Table):
                 stages[work.name] = begins, max(ends, work.finishes or work.begins)
         return stages
 
+    @property
+    def telling_times(self) -> list[float]:
+        """When each work starts and ends, and a while after the last: the extremes lie at these."""
+        turns, until = turns_of(self.works), self.backanalysis.forecast_until
+        last = turns[-1] + max((turns[-1] - turns[0]) / 2, DAY)
+        return [*turns, max(last, until.timestamp()) if until else last]
+
+    @property
+    def consolidates(self) -> bool:
+        """Whether any work needs an engine. Driven piles alone do not."""
+        return any(work.kind != "drive_piles" for work in self.works)
+
     def as_planned(self) -> "Site":
         """The site with its as-built dates taken away."""
         works = tuple(w.model_copy(update={"actual_start": None, "actual_end": None}) for w in self.works)
@@ -112,3 +125,11 @@ class Site(Table):
 def quantities_of(source: Instrument | Well) -> tuple[Quantity, ...]:
     """The base quantities that an instrument or a well gives."""
     return (Quantity.DRAWDOWN, Quantity.DISCHARGE) if isinstance(source, Well) else source.quantities
+
+
+def tip_of(source: Instrument | Well) -> float:
+    """The depth of a tip or an anchor, or of the bottom of a screen."""
+    if source.screen is not None:
+        return source.screen[1]
+    assert isinstance(source, Instrument)
+    return source.depth or 0.0

@@ -11,7 +11,7 @@ from models.parameters import parameters_of
 from models.reduction_checks import check_reduction
 from models.references import check_known, check_patterns, check_reads
 from models.schema import Key, Mistake, given
-from models.section.checks import check_section
+from models.section.requirements import check_section
 from models.site import Site
 from models.trigger_checks import check_triggers
 
@@ -45,7 +45,7 @@ def _ground(site: Site) -> None:
                 "List layers from the top, each with the depth of its bottom.",
             )
     screened = site.wells or any(instrument.screen for instrument in site.instruments)
-    if not screened and all(work.kind == "drive_piles" for work in site.works):
+    if not screened and not site.consolidates:
         return
     water = site.groundwater
     if not site.layers:

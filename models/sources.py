@@ -34,6 +34,18 @@ class Raw(StrEnum):
 
 Role = Quantity | Raw
 ROLES: dict[str, Role] = {str(role): role for role in (*Quantity, *Raw)}
+_GIVES = {
+    Raw.DEVIATION_A: Quantity.DISPLACEMENT_A,
+    Raw.DEVIATION_B: Quantity.DISPLACEMENT_B,
+    Raw.TILT_A: Quantity.DISPLACEMENT_A,
+    Raw.TILT_B: Quantity.DISPLACEMENT_B,
+    Raw.LEVEL_RUN: Quantity.HEAVE,
+}
+
+
+def base_of(role: Role) -> Quantity:
+    """The quantity that a channel of this role ends as, or helps to reduce."""
+    return role.base if isinstance(role, Quantity) else _GIVES.get(role, Quantity.DRAWDOWN)
 
 
 def clock_named(written: str) -> tzinfo:

@@ -9,8 +9,8 @@ import numpy as np
 import shapely
 
 from models.arrays import Array
+from models.quadrature import gauss_panels
 
-_GAUSS = np.polynomial.legendre.leggauss(3)
 _PANEL = 0.6
 _SURFACE = 1e-9
 
@@ -36,11 +36,7 @@ class Rays:
         gap = np.maximum(np.abs(across), _SURFACE)
         start, end = (np.arcsinh((corner * along).sum(1) / gap) for corner in (first, last))
         panels = np.where(gap > _SURFACE, np.ceil((end - start) / _PANEL), 0).astype(np.intp)
-        edge = np.repeat(np.arange(len(gap)), panels)
-        number = np.arange(len(edge)) - (np.cumsum(panels) - panels)[edge]
-        width = ((end - start)[edge] / panels[edge])[:, None]
-        u = (start[edge, None] + width * (number[:, None] + (_GAUSS[0] + 1) / 2)).ravel()
-        weight, edge = (width * _GAUSS[1] / 2).ravel(), np.repeat(edge, len(_GAUSS[0]))
+        edge, u, weight = gauss_panels(start, end, panels, 3)
         side, along = np.sign(across)[edge], along[edge]
         normal = side[:, None] * along[:, ::-1] * [1, -1]
         towards = normal / np.cosh(u)[:, None] + along * np.tanh(u)[:, None]

@@ -1,5 +1,6 @@
 """What holds a pit open: walls, props and slabs."""
 
+import math
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, StrictBool, model_validator
@@ -42,6 +43,16 @@ class Wall(Table):
         if len(given(self, "E", "EI")) > 1:
             raise Mistake(("EI",), "E and EI say the same thing. Keep one.")
         return self
+
+    @property
+    def modulus(self) -> float:
+        """E, or that which gives its EI at its thickness, 12·EI/t³. 0 where the site gives too little."""
+        return self.E or 12 * (self.EI or 0.0) / (self.thickness or math.inf) ** 3
+
+    @property
+    def hoop_stiffness(self) -> float:
+        """E·t in N/m, less what its joints lose. 0 where the site gives too little."""
+        return self.modulus * (self.thickness or 0.0) * (1.0 if self.hoop_share is None else self.hoop_share)
 
 
 _SUPPORT_KEYS = {

@@ -3,6 +3,7 @@
 import numpy as np
 
 from models.arrays import Array
+from models.ground import faces_of
 from models.site import Site
 
 
@@ -16,7 +17,7 @@ def subsidence_rate(site: Site, depths: Array) -> Array:
     rate, deep = site.subsidence.rate, site.subsidence.deep_share
     if deep == 1:
         return np.full(len(depths), rate)
-    faces = np.array([0.0, *(layer.bottom for layer in site.layers)])
+    faces = faces_of(site.layers)
     shares = np.array([layer.subsidence_share or 0.0 for layer in site.layers])
     if not shares.any():
         shares = np.diff(faces) / [layer.constrained_modulus for layer in site.layers]

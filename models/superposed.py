@@ -25,9 +25,10 @@ class Superposed:
         heaves = np.array([probe.field is Field.HEAVE for probe in sampling.probes], dtype=bool)
         start = site.start.timestamp() if site.start else 0.0
         self.subsiding = heaves[sampling.probe] * (sampling.times - start)[sampling.moment]
-        consolidates = any(work.kind != "drive_piles" for work in site.works)
-        consolidates |= site.model.engine == "classical" and bool(site.classical.lowerings and site.layers)
-        self.ground = ground(site, sampling, logged) if consolidates and len(request) else None
+        lowered = site.model.engine == "classical" and bool(site.classical.lowerings and site.layers)
+        self.ground = (
+            ground(site, sampling, logged) if (site.consolidates or lowered) and len(request) else None
+        )
 
     def __call__(self, site: Site) -> Array:
         samples = self.from_piles * _displaced(site) + (0.0 if self.ground is None else self.ground(site))

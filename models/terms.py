@@ -14,11 +14,7 @@ def linear_terms(site: Site, source: Instrument | Well, quantity: Quantity) -> t
     lacks the zero that it needs.
     """
     if quantity.base not in quantities_of(source):
-        kind = "well" if isinstance(source, Well) else source.kind.replace("_", " ")
-        own = [q for q in Quantity if q.base in quantities_of(source)]
-        raise ValueError(
-            f'the {kind} "{source.name}" does not read {quantity}. Use one of: {", ".join(own)}.'
-        )
+        raise ValueError(not_read(source, quantity))
     if quantity is quantity.base:
         return 0.0, 1.0
     if quantity is Quantity.SETTLEMENT:
@@ -39,6 +35,13 @@ def linear_terms(site: Site, source: Instrument | Well, quantity: Quantity) -> t
             f'"{source.name}" has a screen and no tip, so no one pore pressure. Use water_depth.'
         )
     return (source.depth - initial) * WATER_UNIT_WEIGHT, -WATER_UNIT_WEIGHT
+
+
+def not_read(source: Instrument | Well, what: str) -> str:
+    """The cause and the remedy, where it is asked for something that it does not measure."""
+    kind = "well" if isinstance(source, Well) else source.kind.replace("_", " ")
+    own = ", ".join(q for q in Quantity if q.base in quantities_of(source))
+    return f'the {kind} "{source.name}" does not read {what}. Use one of: {own}.'
 
 
 def _initial_water_depth(site: Site, source: Instrument | Well) -> float:

@@ -34,8 +34,6 @@ Stages = Mapping[str, tuple[datetime, datetime]]
 Written = dict[Name, str | float]
 Count = Annotated[StrictInt, Field(ge=1, le=1000)]
 
-__all__ = ["BETWEEN_POINTS", "Kind", "Limit", "Period", "StageLimits", "Trigger", "matching"]
-
 BETWEEN_POINTS = ("differential", "tilt", "distortion")
 _RESPONSES = ("response", "response_en", "response_es")
 _READ = ("instruments", "quantity")

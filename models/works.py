@@ -1,5 +1,6 @@
 """What is done to the ground: zones, wells and the dated works."""
 
+from collections.abc import Iterable
 from datetime import datetime
 from typing import Annotated, Literal, Self
 
@@ -153,3 +154,13 @@ class Work(Table):
         if self.actual_end is not None or self.wells is not None:
             return self.actual_end or self.end
         return self.begins + ((self.end or self.start) - self.start)
+
+    @property
+    def period(self) -> tuple[float, float]:
+        """From `begins` to `finishes`, in seconds since 1970. A well that runs on has no length here."""
+        return self.begins.timestamp(), (self.finishes or self.begins).timestamp()
+
+
+def turns_of(works: Iterable[Work]) -> list[float]:
+    """Each time at which one of them begins or finishes, in order, in seconds since 1970."""
+    return sorted({time for work in works for time in work.period})

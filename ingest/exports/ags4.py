@@ -13,7 +13,7 @@ from models.flags import FLAG_WORDS, Flag
 from models.instruments import Instrument
 from models.quantities import Quantity
 from models.readings import clock_times, spreadsheet_text
-from models.site import Site
+from models.site import Site, tip_of
 
 _CODES = {quantity: code for code, quantity in ROLES.items()}
 _READINGS = {
@@ -72,7 +72,7 @@ def readings_ags4(site: Site, histories: Sequence[History], today: date) -> Iter
 
     def point(history: History) -> list[str]:
         source = sources[history.instrument]
-        tip = source.screen[1] if source.screen else getattr(source, "depth", None) or 0.0
+        tip = tip_of(source)
         return [
             spreadsheet_text(source.name),
             "1",

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ingest.history import Times, microseconds
+from ingest.history import DAY, Times, microseconds
 from models.arrays import Array
 from models.instruments import Instrument
 from models.reduction import Calibration, Collar
@@ -48,7 +48,7 @@ def baseline_rows(site: Site, instrument: Instrument, times: Times) -> list[int]
 
 def late_zero(site: Site, instrument: Instrument, zero: int) -> str:
     """A warning where the first reading serves as a zero that the engine will put before the works."""
-    if site.start is None or instrument.installed or zero <= microseconds(site.start) + 86_400_000_000:
+    if site.start is None or instrument.installed or zero <= microseconds(site.start) + DAY:
         return ""
     return f'The zero of "{instrument.name}" was read after the works began. Give its date as installed.'
 

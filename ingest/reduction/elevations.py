@@ -20,7 +20,10 @@ _SAME_ROUND = 12 * HOUR
 
 
 def heave(site: Site, name: str, elevations: dict[str, Values], note: Callable[[str], None]) -> Values:
-    """Less the changes of its rod, and less the movement of its reference where that was levelled with it."""
+    """Less the changes of its rod, and less the movement of its reference.
+
+    In a round that misses the reference, that movement is interpolated between its sound readings.
+    """
     marks = {instrument.name: instrument for instrument in site.instruments}
     mark, own = marks[name], elevations[name]
     if mark.reference in elevations:
@@ -30,7 +33,9 @@ def heave(site: Site, name: str, elevations: dict[str, Values], note: Callable[[
             nearest = reference[np.searchsorted(middles, own.times)]
             same = np.abs(nearest.times - own.times) <= _SAME_ROUND
             flags = np.where(same & (own.flags == 0), nearest.flags, own.flags)
-            own = replace(own, values=own.values - np.where(same, nearest.values, 0), flags=flags)
+            sound = reference[reference.flags == 0]
+            between = np.interp(own.times, sound.times, sound.values) if len(sound) else 0.0
+            own = replace(own, values=own.values - np.where(same, nearest.values, between), flags=flags)
     return _movement(site, mark, own, note)
 
 

@@ -20,9 +20,8 @@ from models.arrays import Array, Mask
 from models.flags import FLAG_WORDS, Flag
 from models.instruments import Instrument
 from models.quantities import Quantity
-from models.reduction_checks import base_of
-from models.site import Site
-from models.sources import Raw
+from models.site import Site, tip_of
+from models.sources import Raw, base_of
 from models.terms import linear_terms
 
 ELEVATIONS = (Quantity.ELEVATION, Raw.LEVEL_RUN)
@@ -110,7 +109,7 @@ class Reduction:
 
     def _drawdown_at_tip(self, name: str) -> float:
         source = self._sources[name]
-        tip = source.screen[1] if source.screen else getattr(source, "depth", 0.0)
+        tip = tip_of(source)
         try:
             return float(tip - linear_terms(self._site, source, Quantity.WATER_DEPTH)[0])
         except ValueError:

@@ -10,7 +10,7 @@ from models.classical.stability import head_left_behind_wall
 from models.ground import THIN, Layer, top_of
 from models.instruments import Instrument
 from models.pumping import plan_of
-from models.site import Site
+from models.site import Site, tip_of
 from models.statement import Statement, statement
 from models.works import Well
 
@@ -105,7 +105,7 @@ def _without_seepage(
     pit, floors = factor.pit, factor.pit.floors(times)
     head, left = floors - initial_level(site, layer), np.zeros(len(times))
     if pit.wall is not None:
-        tip = piezometer.screen[1] if piezometer.screen else piezometer.depth or 0.0
+        tip = tip_of(piezometer)
         behind = pit.shape.distance(shapely.Point(piezometer.x, piezometer.y)) - (pit.wall.thickness or 0)
         embedment = pit.wall.depth - floors
         left = head_left_behind_wall(max(behind, 0), np.maximum(tip - floors, 0), np.maximum(embedment, THIN))

@@ -83,8 +83,7 @@ def pumping_settlement(ask: Ask) -> Iterator[Calculation]:
         middles, stiffness = (faces[1:] + faces[:-1]) / 2, np.array([la.constrained_modulus for la in layers])
         share = (base - middles) / (base - split) if unit else 1.0
         loss = np.minimum(ask.water(middles), WATER_UNIT_WEIGHT * max(level - top, 0) * share)
-        permeabilities = np.array([layer.permeabilities for layer in layers]).T
-        ch, cv = (mean(faces, k * stiffness / WATER_UNIT_WEIGHT) for k in permeabilities)
+        ch, cv = (mean(faces, own) for own in np.array([layer.consolidation for layer in layers]).T)
         rows.append([middles, loss / WATER_UNIT_WEIGHT, np.diff(faces) * loss / stiffness])
         finals[unit] = float(rows[-1][2].sum())
         degrees[unit] = float(compression.terzaghi_degree(cv * duration / ((lower - upper) / sides) ** 2))

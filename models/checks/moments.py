@@ -7,6 +7,7 @@ import numpy as np
 from models.arrays import Array
 from models.site import Site
 from models.units import DAY
+from models.works import turns_of
 
 _MOST_UNNAMED, _MOST_TURNS, _EVEN_TIMES = 60, 100, 50
 
@@ -27,7 +28,7 @@ def stage_ends(site: Site) -> list[tuple[str | None, datetime]]:
 
 def turning_times(site: Site) -> Array:
     """A second either side of each start and end of a work, and a while after the last."""
-    turns = np.unique([t.timestamp() for work in site.works for t in (work.begins, work.finishes) if t])
+    turns = np.array(turns_of(site.works))
     last = max(turns[-1], site.checks.flotation.sealed.timestamp() if site.checks.flotation.sealed else 0)
     kept = turns[:: 1 + len(turns) // _MOST_TURNS]
     return np.unique(np.r_[kept - 1, kept + 1, last + max((last - turns[0]) / 5, DAY)])

@@ -10,12 +10,11 @@ from shapely.geometry.base import BaseGeometry
 
 from models.arrays import Array
 from models.classical.stability import FAILURE_REACH
-from models.earthworks import Cell, cells_of
+from models.earthworks import Cell, cells_of, touching
 from models.errors import shorten
 from models.site import Site
 from models.structures import Wall
 
-_TOUCHING = 0.05
 _JUST_AFTER = 1e-3
 _MOST_SECTORS = 12
 
@@ -129,11 +128,9 @@ def _covers(shape: BaseGeometry, other: BaseGeometry) -> bool:
 
 def pits_of(site: Site) -> list[Pit]:
     cells = cells_of(site)
-    dug, placed = [cell for cell in cells if cell.is_dug], [cell for cell in cells if not cell.is_dug]
+    placed = [cell for cell in cells if not cell.is_dug]
     zones, pits = {zone.name: zone for zone in site.zones}, []
-    whole = shapely.union_all([cell.shape.buffer(_TOUCHING, join_style="mitre") for cell in dug])
-    for part in shapely.get_parts(whole):
-        own = [cell for cell in dug if cell.shape.intersects(part)]
+    for _, own in touching(cells):
         shape = shapely.union_all([cell.shape for cell in own])
         names = tuple(name for name in zones if any(name in cell.zones for cell in own))
         sectors = [[cell, *(load for load in placed if _covers(load.shape, cell.shape))] for cell in own]

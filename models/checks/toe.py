@@ -60,7 +60,7 @@ def _supports_in_place(site: Site, wall: Wall, time: float) -> list[float]:
     """Their depths. One is out from when its removal begins."""
     names: set[str] = set()
     for work in sorted(site.works, key=lambda work: work.kind):
-        if work.kind == "install" and (work.finishes or work.begins).timestamp() <= time:
+        if work.kind == "install" and work.period[1] <= time:
             names |= set(work.supports or ())
         elif work.kind == "remove" and work.begins.timestamp() <= time:
             names -= set(work.supports or ())

@@ -8,7 +8,6 @@ from models.arrays import Array
 from models.checks.calculation import Ask, Calculation
 from models.checks.pits import Pit
 from models.classical import earth_pressure as pressure
-from models.classical.sideways import hoop_stiffness
 from models.classical.stability import FAILURE_REACH, safety, skempton_bearing_factor
 from models.statement import statement
 from models.units import WATER_UNIT_WEIGHT
@@ -81,7 +80,7 @@ def at_rest(ask: Ask) -> Iterator[Calculation]:
     yield Calculation("at_rest", {"surcharge": surcharge}, {"at_rest": lining.max()}, table=columns)
     if pit.radius and pit.wall:
         radius = pit.radius + ask.thickness(pit.wall) / 2
-        hoop = ask.need(hoop_stiffness(pit.wall) or None, f"{pit.wall.name}.E")
+        hoop = ask.need(pit.wall.hoop_stiffness or None, f"{pit.wall.name}.E")
         closing = {"closing": pressure.ring_shortening(lining, radius, hoop).max()}
         yield Calculation("ring", {"at_rest": lining.max(), "radius": radius, "hoop": hoop}, closing)
 

@@ -16,7 +16,7 @@ from models.statement import Statement, statement
 
 
 def classical_cautions(site: Site, logged: pd.DataFrame | None) -> list[Statement]:
-    if all(work.kind == "drive_piles" for work in site.works):
+    if not site.consolidates:
         return list(_ignored(site))
     cells = cells_of(site)
     followed = {("past_preconsolidation", layer.name) for layer in site.layers if layer.Cc}

@@ -7,9 +7,9 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from models.arrays import Array, Index, Mask
-from models.ground import Layer, layer_index, thickness_between, weight_between
+from models.ground import Layer, layer_index, stiffening, thickness_between, weight_between
 from models.site import Site
-from models.units import DAY, WATER_UNIT_WEIGHT
+from models.units import DAY
 from models.works import Well
 
 _CONTRAST = 20
@@ -57,7 +57,7 @@ def aquifer_layers(site: Site) -> set[str]:
     k, names = [layer.permeabilities[0] for layer, _ in wet], set()
     screened = {la.name for well in site.wells for la, _ in thickness_between(site.layers, *well.screen)}
     for i, (layer, thickness) in enumerate(wet):
-        cv = layer.permeabilities[1] * layer.constrained_modulus / WATER_UNIT_WEIGHT
+        cv = layer.consolidation[1]
         drains = thickness**2 < cv * DAY or (layer.name in screened and k[i] >= _WORTH_PUMPING)
         stands_out = layer.is_permeable and k[i] * _CONTRAST > max(k[max(i - 1, 0) : i + 2])
         if layer.permeable or (stands_out and drains):
@@ -67,7 +67,7 @@ def aquifer_layers(site: Site) -> set[str]:
 
 def with_same_aquifers(design: Site, fitted: Site) -> Site:
     """A fit may take a layer across the line between clay and aquifer. It stays what the design made it."""
-    if all(work.kind == "drive_piles" for work in design.works):
+    if not design.consolidates:
         return fitted
     before = aquifer_layers(design)
     moved = before ^ aquifer_layers(fitted)
@@ -147,13 +147,7 @@ class Column:
         known = [layer.permeabilities if layer.bottom > wet else (1.0, 1.0) for layer in site.layers]
         return np.array(known)[self.layer].T
 
-    def stiffening(self, site: Site, depths: Array) -> Array:
-        """Stiffness at depths over that at the middle of their layers."""
-        faces = np.array([0.0, *(layer.bottom for layer in site.layers)])
-        i = np.clip(np.searchsorted(faces, depths, side="right") - 1, 0, len(site.layers) - 1)
-        growth = np.array([layer.stiffness_growth or 1.0 for layer in site.layers])[i]
-        share = np.minimum((depths - faces[i]) / np.diff(faces)[i], 1)
-        return np.asarray(2 * (1 + (growth - 1) * share) / (1 + growth))
-
     def compressibility(self, site: Site) -> Array:
-        return 1 / (self.each(site, lambda la: la.constrained_modulus) * self.stiffening(site, self.middles))
+        return 1 / (
+            self.each(site, lambda la: la.constrained_modulus) * stiffening(site.layers, self.middles)
+        )

@@ -21,12 +21,12 @@ def recompression_factor(
 
 
 def oedometer_strain(start: Array, end: Array, index: Array | float, void_ratio: Array | float) -> Array:
-    """Strain along a straight part of the e–log p curve (Terzaghi), whose slope is Cs or Cc."""
+    """C·log₁₀(σ′₁/σ′₀)/(1 + e₀), along a straight part of the e–log p curve whose slope C is Cs or Cc."""
     return np.asarray(index / (1 + void_ratio) * np.log10(end / start))
 
 
 def terzaghi_degree(time_factor: Array | float) -> Array:
-    """Mean degree of consolidation after a sudden load that is uniform with depth."""
+    """U = 1 − Σ (2/M²)·exp(−M²·T), M = π·(m + ½), after a sudden load that is uniform with depth."""
     series = 1 - np.exp(-np.multiply.outer(time_factor, _ROOTS**2)) @ (2 / _ROOTS**2)
     return np.where(np.less(time_factor, 0.02), 2 * np.sqrt(np.divide(time_factor, np.pi)), series)
 

@@ -25,6 +25,7 @@ def confined_strength(confining: Array, cohesion: Array, phi: Array) -> Array:
 
 
 def at_rest_pressure(total: Array, water: Array, k0: Array | float) -> Array:
+    """K0·(σv − u) + u in Pa, on a wall that does not yield."""
     return k0 * (total - water) + water
 
 
@@ -36,12 +37,15 @@ def resultant(depths: Array, pressures: Array) -> tuple[float, float]:
 
 
 def strut_envelope(thrust: float, depth: float) -> float:
-    """The mean pressure for the design of struts (Terzaghi and Peck, as Zeevaert gives it)."""
+    """1.14·1.1·EA/H in Pa, for the struts of a pit in soft clay (Terzaghi and Peck, after Zeevaert)."""
     return 1.14 * 1.1 * thrust / depth
 
 
 def strip_surcharge(pressure: float, width: float, depths: Array) -> Array:
-    """Horizontal stress from a strip load that starts at the wall. It is not doubled for a rigid wall."""
+    """Horizontal stress from a strip load that starts at the wall: (q/π)·(β − sin β·cos β), β = atan(a/z).
+
+    It is that of an elastic half-space, and is not doubled for a rigid wall.
+    """
     angle = np.arctan2(width, depths)
     return np.asarray(pressure / np.pi * (angle - np.sin(angle) * np.cos(angle)))
 

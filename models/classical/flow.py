@@ -34,7 +34,10 @@ def thiem(distance: Array | float, transmissivity: float, reach: float) -> Array
 
 
 def dupuit(confined: Array, thickness: float) -> Array:
-    """The fall of a free water table, from what a confined aquifer would give. It ends at the base."""
+    """The fall b·(1 − √(1 − 2s/b)) of a free water table, from the s of a confined aquifer as thick.
+
+    It ends at the base, and is poor near a well, where the flow is not horizontal.
+    """
     return np.asarray(thickness * (1 - np.sqrt(np.maximum(1 - 2 * confined / thickness, 0))))
 
 

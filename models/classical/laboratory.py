@@ -8,10 +8,12 @@ from models.arrays import Array
 
 
 def constant_head(discharge: float, length: float, area: float, head: float) -> float:
+    """k = Q·L/(A·h), for sand and gravel: about 1e-4 to 1e-2 m/s."""
     return discharge * length / (area * head)
 
 
 def falling_head(pipe_area: float, length: float, area: float, duration: float, head_ratio: float) -> float:
+    """k = a·L·ln(h1/h2)/(A·t), for soil under about 1e-6 m/s."""
     return pipe_area * length / (area * duration) * math.log(head_ratio)
 
 
@@ -21,7 +23,10 @@ def hazen(d10: float) -> float:
 
 
 def kozeny_carman(sieves: Array, retained: Array, angularity: float, void_ratio: float) -> float:
-    """For sand at 20 °C, from the shares retained between successive sieves."""
+    """k = 2·e³/((1 + e)·f·Σ p·36/(d1·d2)) in m/s, with sieves d in mm and the share p retained between them.
+
+    For sand at 20 °C.
+    """
     surface = 6 / (1e3 * np.sqrt(sieves[:-1] * sieves[1:]))
     return float(2 / (angularity * retained @ surface**2) * void_ratio**3 / (1 + void_ratio))
 

@@ -14,10 +14,12 @@ def series_mean(thickness: Array, values: Array) -> float:
 
 
 def shear_wave_velocity(modulus: float, poisson: float, unit_weight: float) -> float:
+    """√(G/ρ) in m/s, from Young's modulus in Pa and a unit weight in N/m³."""
     return math.sqrt(modulus / (2 * (1 + poisson)) * GRAVITY / unit_weight)
 
 
 def site_period(thickness: Array, velocity: Array) -> float:
+    """4·Σ h/vs in seconds: the first mode of layers on a rigid base."""
     return 4 * float(np.sum(thickness / velocity))
 
 

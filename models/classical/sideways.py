@@ -6,19 +6,11 @@ from models.arrays import Array, Index
 from models.classical.column import Column
 from models.classical.earth_pressure import at_rest_pressure, ring_shortening
 from models.earthworks import Cell
-from models.ground import layer_index, thickness_between, weight_between
+from models.ground import layer_index, stiffening, thickness_between, weight_between
 from models.probes import Probe
 from models.site import Site
 from models.stresses import Rays, auvinet
 from models.structures import Wall
-
-
-def hoop_stiffness(wall: Wall) -> float:
-    """E·t, less what its joints lose; 0 where the site does not give it."""
-    thickness, share = wall.thickness or np.inf, 1.0 if wall.hoop_share is None else wall.hoop_share
-    return (
-        0.0 if wall.thickness is None else (wall.E or 12 * (wall.EI or 0) / thickness**3) * thickness * share
-    )
 
 
 def rings_of(site: Site) -> list[Wall]:
@@ -28,7 +20,7 @@ def rings_of(site: Site) -> list[Wall]:
     def is_ring(wall: Wall) -> bool:
         dug = max((work.to_depth or 0 for work in site.works if work.zone == wall.zone), default=0)
         known = all(layer.K0 for layer, _ in thickness_between(site.layers, 0, dug))
-        return wall.zone in circles and hoop_stiffness(wall) > 0 and known
+        return wall.zone in circles and wall.hoop_stiffness > 0 and known
 
     return [wall for wall in site.walls if is_ring(wall)]
 
@@ -39,7 +31,7 @@ class Sideways:
     def __init__(
         self, site: Site, column: Column, cells: list[Cell], probes: list[Probe], probe: Index, times: Array
     ) -> None:
-        self.column, self.probe = column, probe
+        self.probe = probe
         self.depths = depths = np.array([one.depth for one in probes])
         places, axes = np.array([(one.x, one.y) for one in probes]), np.array([one.axis for one in probes])
         self.layer = np.array([layer_index(site.layers, depth) for depth in depths], dtype=np.intp)
@@ -71,13 +63,11 @@ class Sideways:
                 self.rings.append((wall.name, radius, share[probe] * (depths[probe] < floor)))
 
     def __call__(self, site: Site) -> Array:
-        shear = np.array([1 / (3 * layer.Me) if layer.Me else layer.shear_modulus for layer in site.layers])[
-            self.layer
-        ]
-        moved = self.pushed / (shear * self.column.stiffening(site, self.depths))[self.probe]
+        shear = np.array([1 / (3 * layer.Me) if layer.Me else layer.shear_modulus for layer in site.layers])
+        moved = self.pushed / (shear[self.layer] * stiffening(site.layers, self.depths))[self.probe]
         k0 = np.array([layer.K0 or 0.0 for layer in site.layers])[self.layer]
         pressure = np.nan_to_num(at_rest_pressure(self.total, self.water, k0))[self.probe]
         walls = {wall.name: wall for wall in site.walls}
         for name, radius, share in self.rings:
-            moved += share * ring_shortening(pressure, radius, hoop_stiffness(walls[name]))
+            moved += share * ring_shortening(pressure, radius, walls[name].hoop_stiffness)
         return np.asarray(moved)

@@ -14,7 +14,7 @@ from models.classical.flow import steady_through_layers
 from models.classical.loading import Area, Loading
 from models.classical.settings import Lowering
 from models.earthworks import floor_at
-from models.ground import weight_between
+from models.ground import stiffening, weight_between
 from models.site import Site
 from models.units import WATER_UNIT_WEIGHT
 
@@ -107,7 +107,7 @@ class Verticals:
         raised = self._applied(self.loading.water) * column.clay
         left = self._undrained(site, raised)
         by_oedometer = (column.each(site, lambda la: la.by_oedometer) > 0) | (site.model.strain == "vertical")
-        shear = column.each(site, lambda la: la.shear_modulus) * column.stiffening(site, column.middles)
+        shear = column.each(site, lambda la: la.shear_modulus) * stiffening(site.layers, column.middles)
         # What drains away takes a layer from Steinbrenner's undrained strain to his drained one.
         drained = (1 - column.each(site, lambda layer: layer.poisson)) * (raised - left)
         strain = mv * (gain + drained) + self._applied(self.loading.shortening) / (shear * column.thickness)

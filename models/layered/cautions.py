@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import pandas as pd
 import shapely
 
-from models.cautions import misplaced_instruments, overstress, vertical_strain
-from models.earthworks import Cell, cells_of
+from models.cautions import misplaced_instruments, overstress, vertical_strain, wells_open_from_start
+from models.earthworks import TOUCHING, Cell, cells_of, touching
 from models.ground import layer_index, thickness_between
 from models.quantities import Quantity
 from models.site import Site
@@ -20,7 +20,7 @@ NEAREST_CASING = 5
 
 def layered_cautions(site: Site, logged: pd.DataFrame | None) -> list[Statement]:
     cautions = list(_walls(site))
-    if all(work.kind == "drive_piles" for work in site.works):
+    if not site.consolidates:
         return cautions
     cells = cells_of(site)
     cautions += [
@@ -60,12 +60,10 @@ def _walls(site: Site) -> Iterator[Statement]:
 
 
 def _deep_pits(site: Site, cells: list[Cell]) -> Iterator[Statement]:
-    """Sectors that touch are one pit. Its width is that of the largest circle that it holds."""
-    dug = [cell for cell in cells if cell.deepest > 0]
-    whole = shapely.union_all([cell.shape.buffer(0.05, join_style="mitre") for cell in dug])
-    for pit in shapely.get_parts(whole):
-        deepest = max((cell for cell in dug if cell.shape.intersects(pit)), key=lambda cell: cell.deepest)
-        width = 2 * shapely.maximum_inscribed_circle(pit).length - 0.1
+    """A pit's width is that of the largest circle that it holds."""
+    for pit, own in touching(cells):
+        deepest = max(own, key=lambda cell: cell.deepest)
+        width = 2 * (shapely.maximum_inscribed_circle(pit).length - TOUCHING)
         if deepest.deepest > DEEPEST_FOR_WIDTH * width:
             yield statement(
                 "pit_too_deep",
@@ -108,24 +106,6 @@ def _left_out(site: Site) -> Iterator[Statement]:
     if site.supports:
         yield statement(
             "supports_ignored", "Props and slabs are not in the model, and nor is a slab's weight."
-        )
-
-
-def wells_open_from_start(site: Site) -> Iterator[Statement]:
-    first = {name for work in site.works if work.begins == site.start for name in work.wells or ()}
-    joining = [
-        well.name
-        for well in site.wells
-        if well.drilled is None
-        and well.name not in first
-        and sum(layer.is_permeable for layer, _ in thickness_between(site.layers, *well.screen)) > 1
-    ]
-    if joining:
-        yield statement(
-            "well_open_from_start",
-            "The model has {wells} joining the layers that they screen from the first work. Give drilled for "
-            "any that was not there yet.",
-            wells=", ".join(joining),
         )
 
 

@@ -15,6 +15,7 @@ import shapely
 from scipy import special
 
 from models.arrays import Array, Index
+from models.quadrature import gauss_panels
 
 STEP = 0.26
 LOWEST = math.floor(math.log(1e-10) / STEP)
@@ -26,7 +27,6 @@ _TABLE = np.arange(-60, 72)
 """The values of ln(ξ·r) at which the filters are tabulated, in half steps."""
 _ON_EDGE = 1e-6
 _STENCIL = np.arange(-2, 4)
-_GAUSS = np.polynomial.legendre.leggauss(4)
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,8 @@ def area_weights(
     across, first = (offsets * outward).sum(-1), (offsets * along).sum(-1)
     gaps = np.maximum(np.abs(across), _ON_EDGE)
     # With distance = gap·cosh u, the integrand is smooth in u however close the edge is.
-    pair, u, du = _panels(np.arcsinh(first / gaps).ravel(), np.arcsinh((first + lengths) / gaps).ravel())
+    low, high = np.arcsinh(first / gaps).ravel(), np.arcsinh((first + lengths) / gaps).ravel()
+    pair, u, du = gauss_panels(low, high, np.maximum(np.ceil(high - low), 1).astype(np.intp), 4)
     distances = gaps.ravel()[pair] * np.cosh(u)
     if axes is None:
         sides = np.sign(across) * (np.abs(across) > _ON_EDGE)
@@ -116,17 +117,6 @@ def _edges(shapes: Sequence[shapely.Geometry]) -> tuple[Array, Array, Index]:
     corners, ring_of = shapely.get_coordinates(rings, return_index=True)
     real = (ring_of[1:] == ring_of[:-1]) & np.any(corners[1:] != corners[:-1], axis=1)
     return corners[:-1][real], corners[1:][real], shape_of[polygon_of[ring_of[1:][real]]]
-
-
-def _panels(low: Array, high: Array) -> tuple[Index, Array, Array]:
-    """Gauss points on each interval, in panels at most one unit wide: interval, position and weight."""
-    counts = np.maximum(np.ceil(high - low), 1).astype(np.intp)
-    interval = np.repeat(np.arange(len(low)), counts)
-    number = np.arange(len(interval)) - np.repeat(np.cumsum(counts) - counts, counts)
-    width = ((high - low) / counts)[interval, None]
-    nodes, shares = _GAUSS
-    positions = low[interval, None] + width * (number[:, None] + (nodes + 1) / 2)
-    return np.repeat(interval, len(nodes)), positions.ravel(), (width * shares / 2).ravel()
 
 
 def _weights(transform: _Transform, owners: Index, distances: Array, shares: Array, highest: int) -> Array:

@@ -7,8 +7,6 @@ import pandas as pd
 
 from models.arrays import Array
 from models.earthworks import Cell, cells_of
-from models.ground import layer_index
-from models.instruments import Instrument
 from models.layered.decay import DecayRates
 from models.layered.held_wells import EITHER_WAY, HeldWells, collocation_times, step_ends
 from models.layered.response import Response
@@ -16,6 +14,7 @@ from models.probes import Field, Sampling
 from models.pumping import Hold, WellPlan, opening_of, plan_of
 from models.schedule import Schedule
 from models.site import Site
+from models.time_lag import time_lag
 
 _SHORTEST_DELAY = 1e-3
 _MOST_SUDDEN, _MOST_GRADUAL = 40, 200
@@ -126,15 +125,3 @@ def _shortest_delay(schedule: Schedule, times: Array) -> float:
     ramps = np.diff(schedule.knots)[schedule.slopes[:-1] != 0]
     delays = np.where(schedule.slopes[piece] != 0, _RAMP_RESOLUTION, 1) * elapsed
     return float(np.concatenate([delays[elapsed > 0], ramps * _RAMP_RESOLUTION, [math.inf]]).min())
-
-
-def time_lag(site: Site, instrument: Instrument) -> float | None:
-    """Hvorslev's (1951) basic time lag of an open piezometer, in seconds: given, or from its intake."""
-    length, radius, pipe = instrument.intake_length, instrument.intake_radius, instrument.pipe_radius
-    if length is None or radius is None or pipe is None:
-        return instrument.lag
-    depth = instrument.depth or 0.0
-    if depth < site.groundwater.saturated_from:
-        return None
-    kh, kv = site.layers[layer_index(site.layers, depth)].permeabilities
-    return pipe**2 * math.asinh(math.sqrt(kh / kv) * length / (2 * radius)) / (2 * length * kh)

@@ -98,8 +98,8 @@ class Response:
 
     def _lowest(self, site: Site) -> int:
         wet = [site.layers[i] for i in self.slabs.layer[self.slabs.wet]]
-        spread = max((layer.permeabilities[0] * layer.constrained_modulus for layer in wet), default=0.0)
-        longest = max(self.extent, math.sqrt(spread / WATER_UNIT_WEIGHT * self.duration))
+        spread = max((layer.consolidation[0] for layer in wet), default=0.0)
+        longest = max(self.extent, math.sqrt(spread * self.duration))
         return max(math.floor(math.log(_SETTLED / longest) / hankel.STEP), hankel.LOWEST)
 
     def _solve(self, site: Site, lowest: int, s: Complex) -> Complex:

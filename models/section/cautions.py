@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from models.cautions import misplaced_instruments, overstress
+from models.cautions import misplaced_instruments, overstress, wells_open_from_start
 from models.earthworks import cells_of
-from models.layered.cautions import wells_open_from_start
+from models.ground import thickness_between
 from models.section.grid import extent_of
 from models.section.layout import WHOLE
 from models.section.programme import Programme, programme_of
@@ -151,10 +151,7 @@ def _soil(site: Site) -> Iterator[Statement]:
             "still drained.",
         )
     deepest = max((work.to_depth or 0.0 for work in site.works), default=0.0)
-    tops = [0.0, *(layer.bottom for layer in site.layers)]
-    if assumed := [
-        x.name for x, top in zip(site.layers, tops, strict=False) if top < deepest and x.K0 is None
-    ]:
+    if assumed := [x.name for x, _ in thickness_between(site.layers, 0, deepest) if x.K0 is None]:
         yield statement(
             "k0_assumed",
             "K0 is not given for {layers}. It is taken as 1 − sin φ, or else as ν/(1 − ν), which understates "

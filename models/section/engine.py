@@ -3,9 +3,9 @@
 from functools import partial
 
 from models.section.cautions import section_cautions as cautions
-from models.section.prediction import Gauges
+from models.section.prediction import SectionGround
 from models.superposed import Superposed
 
-prepare = partial(Superposed, ground=Gauges)
+prepare = partial(Superposed, ground=SectionGround)
 
 __all__ = ["cautions", "prepare"]

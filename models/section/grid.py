@@ -10,7 +10,7 @@ from models.arrays import Array
 from models.ground import layer_index
 from models.section.programme import Programme
 from models.site import Site
-from models.units import DAY, WATER_UNIT_WEIGHT
+from models.units import DAY
 
 _SAME = 2e-3
 """Lines closer than this (m) are one."""
@@ -71,7 +71,7 @@ def _at_drain(site: Site, depth: float, fine: float) -> float:
     layer = site.layers[layer_index(site.layers, max(depth, site.groundwater.saturated_from))]
     if depth < site.groundwater.saturated_from or layer.bottom <= site.groundwater.saturated_from:
         return _MILD * fine
-    in_a_day = math.sqrt(layer.permeabilities[1] * layer.constrained_modulus / WATER_UNIT_WEIGHT * DAY)
+    in_a_day = math.sqrt(layer.consolidation[1] * DAY)
     return min(max(in_a_day / 2, fine / 2), 2 * fine)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.arrays import Array, Index
-from models.ground import Layer, weight_between
+from models.ground import Layer, faces_of, stiffening, weight_between
 from models.section.stages import Section
 from models.site import Site
 
@@ -34,8 +34,7 @@ class Materials:
         rows = [(x.constrained_modulus - 2 * x.shear_modulus, x.shear_modulus, 1.0) for x in site.layers]
         for wall in site.walls:
             # With no Poisson effect, a wall has exactly the E·t and the E·t³/12 that its designer gives it.
-            modulus = wall.E or 12 * (wall.EI or 0.0) / (wall.thickness or 1.0) ** 3
-            rows.append((0.0, modulus / 2, 1.0 if wall.hoop_share is None else wall.hoop_share))
+            rows.append((0.0, wall.modulus / 2, 1.0 if wall.hoop_share is None else wall.hoop_share))
         for support in site.supports:
             shear = (support.E or 0.0) / (2 * (1 + _SLAB_POISSON))
             rows.append((2 * shear * _SLAB_POISSON / (1 - 2 * _SLAB_POISSON), shear, 1.0))
@@ -47,11 +46,8 @@ class Materials:
         leaks = [(wall.k or 0.0,) * 2 for wall in site.walls]
         self.permeability = np.array([*wet, *leaks, *[(0.0, 0.0)] * (len(site.supports) + 1)])
         """[part, direction]."""
-        faces, layer = np.array([0.0, *(x.bottom for x in site.layers)]), section.layer[:, None]
-        down = (section.elements.depth - faces[layer]) / np.diff(faces)[layer]
-        growth = np.array([x.stiffness_growth or 1.0 for x in site.layers])[layer]
-        self._profile = (1 + (growth - 1) * down) / ((1 + growth) / 2)
-        self._unloading = np.array([x.unloading_ratio or 1.0 for x in site.layers])[layer]
+        self._profile = stiffening(site.layers, section.elements.depth)
+        self._unloading = np.array([x.unloading_ratio or 1.0 for x in site.layers])[section.layer[:, None]]
         self.remembers = any(x.unloading_ratio for x in site.layers)
 
     def elasticity(self, part: Index, first_loading: Array | float = 0.0) -> Elasticity:
@@ -64,8 +60,8 @@ class Materials:
         """Effective stress, pore pressure and unit weight. NaN below a layer that has no unit weight."""
         site, section, e = self.site, self.section, self.section.elements
         pore = section.pressure_at_points(section.initial_pressure, cells) * section.submerged[cells, None]
-        pond = max(-(site.groundwater.water_table or 0.0), 0.0) and site.groundwater.initial_pore_pressure(0)
-        layer, faces = section.layer[cells], np.array([0.0, *(x.bottom for x in site.layers)])
+        pond = site.groundwater.initial_pore_pressure(0)
+        layer, faces = section.layer[cells], faces_of(site.layers)
         above = np.array([weight_between(site.layers, 0, face) for face in faces[:-1]])[layer, None]
         weight = np.array([x.unit_weight or np.nan for x in site.layers])[layer, None]
         vertical = pond + above + weight * (e.depth[cells] - faces[layer, None]) - pore

@@ -7,12 +7,12 @@ import pandas as pd
 from scipy import sparse
 
 from models.arrays import Array, Index
-from models.layered.prediction import time_lag
 from models.probes import Field, Probe, Sampling
 from models.section.elements import Matrix
 from models.section.march import Analysis, Passage
 from models.section.stages import VOID, Stage
 from models.site import Site
+from models.time_lag import time_lag
 from models.units import WATER_UNIT_WEIGHT
 
 
@@ -26,7 +26,7 @@ class _Intakes:
     probe: Index
 
 
-class Gauges:
+class SectionGround:
     """The part of each sample that comes from wells, digging, loads and supports."""
 
     def __init__(self, site: Site, sampling: Sampling, logged: pd.DataFrame | None) -> None:

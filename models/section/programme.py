@@ -129,7 +129,7 @@ def _tenure(site: Site, support: Support, face: float) -> Tenure:
     dates = {"install": (math.inf, math.inf), "remove": (math.inf, math.inf)}
     for work in site.works:
         if support.name in (work.supports or ()):
-            dates[work.kind] = work.begins.timestamp(), (work.finishes or work.begins).timestamp()
+            dates[work.kind] = work.period
     begun, fixed = dates["install"]
     return Tenure(face, begun, max(fixed, begun + _JACKING * bool(support.preload)), *dates["remove"])
 

@@ -7,7 +7,7 @@ from models.schema import Key, Mistake, given
 from models.section.grid import extent_of, grid_of
 from models.section.layout import WHOLE, layout_of
 from models.section.programme import Programme, programme_of
-from models.site import Site
+from models.site import Site, tip_of
 
 MOST_CELLS, MOST_LIFTS = 6000, 300
 _THINNEST_WALL = 0.01
@@ -15,7 +15,7 @@ _THINNEST_WALL = 0.01
 
 def check_for_engine(site: Site) -> None:
     _model(site)
-    if all(work.kind == "drive_piles" for work in site.works):
+    if not site.consolidates:
         return
     _symmetry(site)
     programme = programme_of(site, None)
@@ -115,5 +115,5 @@ def _places(site: Site, programme: Programme) -> None:
             )
     for i, pipe in enumerate(site.instruments):
         if pipe.kind in ("piezometer", "observation_well"):
-            bottom = pipe.screen[1] if pipe.screen else pipe.depth or 0.0
+            bottom = tip_of(pipe)
             in_soil(("instruments", i), programme.layout.distance(pipe.x, pipe.y), bottom)

@@ -14,7 +14,7 @@ from models.section.march import Analysis, Passage
 from models.section.materials import Materials
 from models.section.strength import mobilised
 from models.site import Site
-from models.units import DAY, WATER_UNIT_WEIGHT
+from models.units import WATER_UNIT_WEIGHT
 
 _ALONG = np.linspace(0, 1, 7)
 _FROM_GAUSS = np.vander(_ALONG, len(GAUSS)) @ np.linalg.inv(np.vander(GAUSS))
@@ -201,16 +201,12 @@ def largest(values: Array) -> float:
 
 
 def has_section(site: Site) -> bool:
-    return site.model.engine == "section" and any(work.kind != "drive_piles" for work in site.works)
+    return site.model.engine == "section" and site.consolidates
 
 
 def stage_times(site: Site) -> list[float]:
     """When each work ends, and a while after the last, as far as a forecast looks."""
-    dates = [date.timestamp() for work in site.works for date in (work.begins, work.finishes) if date]
-    last = max(dates) + max((max(dates) - min(dates)) / 2, DAY)
-    if site.backanalysis.forecast_until is not None:
-        last = max(last, site.backanalysis.forecast_until.timestamp())
-    return sorted({*dates, last} - {min(dates)})
+    return site.telling_times[1:]
 
 
 def snapshots(site: Site, times: Iterable[float], logged: pd.DataFrame | None = None) -> Iterator[Snapshot]:

@@ -83,6 +83,13 @@ def test_a_benchmark_reads_against_its_reference():
     assert [column(rows, instrument=name)[1] for name in ("BS-2", "BS-1", "BNP")] == [30, 20, -10]
 
 
+def test_a_round_that_misses_the_reference_still_reads_against_it():
+    """Both sink 10 mm a day. The reference is missed on the second day and on the last."""
+    first, _, third = elevations("BNP", 100, 99.99, 99.98)
+    rows = reduced(table(first, third, *elevations("BS-2", 98, 97.99, 97.98, 97.97)))
+    assert column(rows, instrument="BS-2") == [0, 0, 0, -10]
+
+
 def test_a_rod_that_is_extended_is_flagged_until_the_change_is_on_record():
     text = table(*elevations("BS-1", 10, 9.99, 11.98, 11.97, 10.46))
     assert column(reduced(text), "flag")[:4] == ["", "", "jump", "jump"]

@@ -34,7 +34,7 @@ def _supports(site: Site) -> None:
                     ("works", i, "supports"),
                     f'another work already does this to "{name}". Give a support that goes back a new name.',
                 )
-            done[work.kind, name] = finished = (work.finishes or work.begins).timestamp()
+            done[work.kind, name] = finished = work.period[1]
             if work.kind == "remove" and not done.get(("install", name), np.inf) < work.begins.timestamp():
                 raise Mistake(("works", i, "start"), f'"{name}" is not in place by then. Check the dates.')
             support = supports[name]
