@@ -7,7 +7,7 @@ from apprise import NotifyType
 from models.site import Site
 from service.alerts.channel import Message
 from service.alerts.listing import Alert
-from service.alerts.wording import amount, clock, describe, level_name, response_to, say
+from service.alerts.wording import amount, clock, describe, level_name, response_to, say, trigger_name
 from service.public_url import public_url
 
 _LINES = (60, 20, 8, 3, 1)
@@ -32,7 +32,7 @@ def alert_message(
         heading = f"{say('title escalated', language)}: {heading}"
     if worst.suspect:
         heading += f", {say('title suspect', language)}"
-    title = f"{heading}: {worst.instrument}, {_trigger(worst, language)}"
+    title = f"{heading}: {worst.instrument}, {trigger_name(worst, language)}"
     if len(alerts) > 1:
         title += f" ({say('count', language, count=len(alerts), open=sum(a.open for a in alerts))})"
     title = f"[{_site_name(site, language)}] {title}"
@@ -71,7 +71,7 @@ def _fitted(
         lines = list(opening)
         for group in groups.values():
             first = group[0]
-            lines.append(f"{level_name(first.level, language).upper()}: {_trigger(first, language)}")
+            lines.append(f"{level_name(first.level, language).upper()}: {trigger_name(first, language)}")
             lines += [_line(site, alert, changes.get(alert.id), language) for alert in group]
             if first.open or (first.response and any(changes.get(a.id) != "cleared" for a in group)):
                 lines.append(say("response", language, response=response_to(first, language)))
@@ -105,10 +105,6 @@ def _line(site: Site, alert: Alert, change: str | None, language: str) -> str:
         until = alert.shelved_until and clock(alert.shelved_until, zone)
         parts.append(say(alert.state, language, who=alert.closed_by or alert.acknowledged_by, time=until))
     return " ".join(parts)
-
-
-def _trigger(alert: Alert, language: str) -> str:
-    return say("softer ground", language) if alert.kind == "softer" else alert.trigger
 
 
 def _site_name(site: Site, language: str) -> str:

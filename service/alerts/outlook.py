@@ -60,17 +60,21 @@ def check_renewal(db: Db, site: Site) -> None:
         if trigger.kind != "forecast" or present is None:
             continue
         ledger = Ledger(db, site.id, Rule(trigger.name, "unchecked", about={"failed_run": failed}))
-        watch, now = Watch(trigger.of or "", (), "below"), ledger.now.timestamp()
-        episode = ledger.open_episode(watch)
-        if failed > present.id:
-            breach = Breach(now, 0, None, 1, Limit("amber", "below", 0))
-            episode = episode or raised(breach, 1)
-            if not episode.active:
-                worsen(episode, breach, 1)
-        elif episode and episode.active:
-            recover(episode, now)
-        if episode:
-            ledger.save(watch, episode)
+        hold_alert(ledger, Watch(trigger.of or "", (), "below"), failed > present.id)
+
+
+def hold_alert(ledger: Ledger, watch: Watch, wrong: bool) -> None:
+    """Keep an amber alert that has no value open while something is wrong, and clear it afterwards."""
+    episode, now = ledger.open_episode(watch), ledger.now.timestamp()
+    if wrong:
+        breach = Breach(now, 0, None, 1, Limit("amber", "below", 0))
+        episode = episode or raised(breach, 1)
+        if not episode.active:
+            worsen(episode, breach, 1)
+    elif episode and episode.active:
+        recover(episode, now)
+    if episode:
+        ledger.save(watch, episode)
 
 
 def check_softness(db: Db, site_id: str, summary: Summary) -> None:

@@ -71,6 +71,25 @@ _PHRASES = {
         "el análisis {run} no pasó sus revisiones, así que este aviso se basa en un pronóstico anterior; "
         "revise ese análisis y las últimas lecturas",
     ),
+    "refit stopped": (
+        "run {run} could not finish, so the forecast is not being renewed",
+        "el análisis {run} no pudo terminar, así que el pronóstico no se está renovando",
+    ),
+    "refit not passing": (
+        "the latest runs, up to {run}, did not pass their checks, so the forecast in force is growing old",
+        "los últimos análisis, hasta el {run}, no pasaron sus revisiones, "
+        "así que el pronóstico vigente pierde actualidad",
+    ),
+    "refit resumed": (
+        "runs had been failing, until run {run}",
+        "los análisis estuvieron fallando, hasta que terminó el {run}",
+    ),
+    "refit response": (
+        "See why on the Back-analysis page, and start a new run. Until then, go by the readings.",
+        "Consulte la causa en la página Retroanálisis e inicie otro análisis. "
+        "Mientras tanto, guíese por las lecturas.",
+    ),
+    "back-analysis": ("back-analysis", "retroanálisis"),
     "above": ("above", "por encima"),
     "below": ("below", "por debajo"),
     "depth": (" ({depth} deep)", " (a {depth} de profundidad)"),
@@ -171,6 +190,8 @@ def amount(alert: Alert, value: float, display: Display | None = None, sign: str
 
 def describe(alert: Alert, language: str, display: Display | None = None) -> str:
     """Such as: heave 64.2 mm, above the limit of 60 mm."""
+    if "refit" in alert.about:
+        return say(f"refit {alert.about['refit']}", language, run=alert.about["run"])
     if "failed_run" in alert.about:
         return say("not renewed", language, run=alert.about["failed_run"])
     quantity = Wording(language).term(alert.quantity) if alert.quantity else ""
@@ -199,7 +220,13 @@ def describe(alert: Alert, language: str, display: Display | None = None) -> str
 
 def response_to(alert: Alert, language: str) -> str:
     own: str = alert.about.get(f"response_{language}", {}).get(alert.level) or alert.response
-    return own or say("softer response" if alert.kind == "softer" else "no response", language)
+    usual = "softer response" if alert.kind == "softer" else "no response"
+    return own or say("refit response" if "refit" in alert.about else usual, language)
+
+
+def trigger_name(alert: Alert, language: str) -> str:
+    """The names of the checks that every site has are translated, and the user's own are not."""
+    return say(alert.trigger, language) if alert.kind == "softer" or "refit" in alert.about else alert.trigger
 
 
 def _figure(value: float, digits: int) -> str:

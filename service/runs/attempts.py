@@ -11,6 +11,7 @@ from service.runs.records import (
     announce,
     enqueue,
     load_run,
+    run_failed,
     run_finished,
     run_in_force,
     run_took_effect,
@@ -51,7 +52,8 @@ def begin(db: Db, site_id: str, run_id: int) -> Attempt | None:
         return None
     attempt = Attempt(site_id, run_id, row["attempt"])
     if row["crashes"] >= MOST_CRASHES:
-        fail(db, attempt, f"Its process died {MOST_CRASHES} times. The machine may be short of memory.")
+        cause = f"Its process died {MOST_CRASHES} times. The machine may be short of memory."
+        fail(db, attempt, f"{cause} Or the database was away, or its disk full.")
         return None
     announce(db, site_id, run_id)
     return attempt
@@ -84,7 +86,7 @@ def give_back(db: Db, attempt: Attempt) -> None:
 def fail(db: Db, attempt: Attempt, error: str) -> None:
     lock_site(db, attempt.site)
     if _update(db, attempt, status="failed", step="", error=error, finished_at="now"):
-        announce(db, attempt.site, attempt.run)
+        run_failed(db, announce(db, attempt.site, attempt.run))
 
 
 def finish(db: Db, attempt: Attempt, result: Run) -> None:

@@ -75,6 +75,8 @@ class StoredRun(RunRecord):
 
 run_finished: Hook[[Db, StoredRun]] = Hook()
 """Called for every run that is done, whatever its verdict."""
+run_failed: Hook[[Db, StoredRun]] = Hook()
+"""Called for every run that could not finish, unless it was cancelled."""
 run_took_effect: Hook[[Db, StoredRun]] = Hook()
 """Called for a run that becomes the forecast in force: by itself, by acceptance, or by a rejection."""
 

@@ -178,3 +178,53 @@ def test_softer_ground_is_reported_again_only_if_it_is_softer_still(pit, fitted)
     assert pit.alerts("state") == [("closed",)]
     fitted(modulus=800)
     assert pit.alerts("state") == [("raised",), ("closed",)]
+
+
+@pytest.fixture
+def crashed(store):
+    def crashed(cause="schedule", **options):
+        with store.transaction() as db:
+            run = records.request_run(db, "pit", "tests", records.RunOptions(**options), cause)
+            attempts.fail(db, attempts.begin(db, "pit", run.id), "No memory.")
+        return run.id
+
+    return crashed
+
+
+def test_a_run_that_cannot_finish_is_an_alert_until_one_does(pit, fitted, crashed, webhook, flush):
+    pit.notify(webhook.url(), language="es")
+    fitted()
+    crashed(plain=True)
+    pit.ask("POST", f"/runs/{pit.ask('POST', '/runs')['id']}/cancel")
+    assert pit.alerts() == []
+    first = crashed("request")
+    flush()
+    crashed()
+    fitted("failed")
+    flush()
+    assert pit.alerts("trigger", "kind", "state") == [("back-analysis", "unchecked", "raised")]
+    (told,) = webhook.taken
+    assert f"el análisis {first} no pudo terminar" in told["message"] and "retroanálisis" in told["title"]
+    pit.answer("close", note="Seen.")
+    crashed()
+    last = fitted()
+    flush()
+    assert pit.alerts("state") == [("cleared",), ("closed",)]
+    assert f"hasta que terminó el {last}" in webhook.taken[-1]["message"]
+
+
+def test_a_site_with_no_forecast_hears_once_that_scheduled_runs_fail(pit, crashed):
+    crashed("request")
+    assert pit.alerts() == []
+    crashed()
+    pit.answer("close", note="This site is only monitored.")
+    crashed()
+    assert pit.alerts("state") == [("closed",)]
+
+
+def test_three_runs_in_a_row_that_do_not_pass_are_an_alert(pit, fitted):
+    states = []
+    for verdict in ("passed", "failed", "failed", "passed", "failed", "no result", "failed", "passed"):
+        fitted(verdict)
+        states.append(pit.alerts("state"))
+    assert states == [[]] * 6 + [[("raised",)], [("cleared",)]]
