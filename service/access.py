@@ -13,7 +13,17 @@ from service.accounts.sessions import signed_in
 from service.accounts.tokens import holder_of
 from service.web.requests import AppStore
 
-__all__ = ["COOKIE", "Actor", "Admin", "Anyone", "Engineer", "Logger", "Role", "SignInNeeded", "Viewer"]
+__all__ = [
+    "COOKIE",
+    "Actor",
+    "Admin",
+    "Anyone",
+    "Engineer",
+    "Logger",
+    "SignInNeeded",
+    "Viewer",
+    "ViewerOfAll",
+]
 
 COOKIE = "plomada_session"
 _Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
@@ -29,8 +39,9 @@ def _caller(request: Request, store: AppStore, bearer: _Bearer) -> Actor:
         with store.transaction() as db:
             actor = holder_of(db, bearer.credentials) if bearer else signed_in(db, cookie or "")
     if actor is not None:
+        request.state.who = actor.name  # For the log.
         return actor
-    if request.method == "GET" and not bearer and not request.url.path.startswith("/api/"):
+    if request.method == "GET" and not bearer and not request.url.path.startswith(("/api/", "/metrics")):
         raise SignInNeeded
     message = "This needs a valid token or a signed-in browser. Send the header Authorization: Bearer TOKEN."
     raise HTTPException(401, message, {"WWW-Authenticate": "Bearer"})
@@ -45,6 +56,8 @@ class Guard:
     """
 
     role: Role | None
+    everywhere: bool = False
+    """Whether even a viewer must be one of every site."""
 
     async def __call__(self, request: Request, actor: Annotated[Actor, Depends(_caller)]) -> Actor:
         if self.role is None:
@@ -52,9 +65,9 @@ class Guard:
                 raise HTTPException(403, "A logger's token can only send readings.")
         else:
             site_id = request.path_params.get("site_id")
-            sites = actor.roles if site_id is None and self.role == "viewer" else [site_id]
-            if not any(actor.may(self.role, site) for site in sites):
-                where = "this site" if site_id else "a site" if self.role == "viewer" else "every site"
+            anywhere = site_id is None and self.role == "viewer" and not self.everywhere
+            if not any(actor.may(self.role, site) for site in (actor.roles if anywhere else [site_id])):
+                where = "this site" if site_id else "a site" if anywhere else "every site"
                 raise HTTPException(403, f"This needs the role {self.role} on {where}. Ask an admin for it.")
         changes = request.method not in ("GET", "HEAD")
         if actor.csrf and changes and not secrets.compare_digest(await _csrf(request), actor.csrf.encode()):
@@ -77,6 +90,7 @@ async def _csrf(request: Request) -> bytes:
 
 Anyone = Annotated[Actor, Depends(Guard(None))]
 Viewer = Annotated[Actor, Depends(Guard("viewer"))]
+ViewerOfAll = Annotated[Actor, Depends(Guard("viewer", everywhere=True))]
 Engineer = Annotated[Actor, Depends(Guard("engineer"))]
 Admin = Annotated[Actor, Depends(Guard("admin"))]
 Logger = Annotated[Actor, Depends(Guard("logger"))]

@@ -1,4 +1,4 @@
-from fastapi import APIRouter, FastAPI
+from fastapi import APIRouter, FastAPI, Request
 from pydantic import BaseModel
 
 from service.access import Actor, Admin
@@ -7,6 +7,7 @@ from service.alerts.destinations import Destination, NewDestination
 from service.alerts.sending import send_test
 from service.sites.revisions import load_site
 from service.store.database import Db
+from service.web.problems import wording_asked
 from service.web.requests import AppStore
 
 router = APIRouter(prefix="/api/v1", tags=["alert destinations"])
@@ -50,12 +51,13 @@ def remove_site_destination(site_id: str, destination_id: int, actor: Admin, sto
 
 
 @router.post("/sites/{site_id}/destinations/{destination_id}/test")
-def test_site_destination(site_id: str, destination_id: int, actor: Admin, store: AppStore) -> TestOutcome:
+def test_site_destination(
+    site_id: str, destination_id: int, actor: Admin, store: AppStore, request: Request
+) -> TestOutcome:
     """Send a test message now, and say whether it was taken."""
     with store.transaction() as db:
         owner = _owner(db, actor, site_id, destination_id)
-    error = send_test(store, owner, destination_id, actor.name)
-    return TestOutcome(sent=error is None, error=error)
+    return _outcome(request, send_test(store, owner, destination_id, actor.name))
 
 
 @router.post("/destinations", status_code=201)
@@ -80,10 +82,13 @@ def remove_destination(destination_id: int, actor: Admin, store: AppStore) -> No
 
 
 @router.post("/destinations/{destination_id}/test")
-def test_destination(destination_id: int, actor: Admin, store: AppStore) -> TestOutcome:
+def test_destination(destination_id: int, actor: Admin, store: AppStore, request: Request) -> TestOutcome:
     """Send a test message to any destination."""
-    error = send_test(store, None, destination_id, actor.name)
-    return TestOutcome(sent=error is None, error=error)
+    return _outcome(request, send_test(store, None, destination_id, actor.name))
+
+
+def _outcome(request: Request, error: str | None) -> TestOutcome:
+    return TestOutcome(sent=error is None, error=error and wording_asked(request).error(error))
 
 
 def _owner(db: Db, actor: Actor, site_id: str, number: int) -> str | None:

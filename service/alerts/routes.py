@@ -3,6 +3,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Response
 from pydantic import AfterValidator, BaseModel, ConfigDict
 
+from dashboards.wording import Wording
 from models.schema import Text
 from service.access import Engineer, Viewer
 from service.alerts import actions
@@ -115,6 +116,6 @@ def get_deliveries(site_id: str, actor: Viewer, store: AppStore, limit: Count = 
 def heartbeat(store: AppStore, response: Response) -> Heartbeat:
     """For an outside monitor: 200 while alerts are being found and sent, or else 503. Needs no token."""
     with store.transaction(patience=3) as db:
-        found = troubles(db)
+        found = troubles(db, Wording())
     response.status_code = 503 if found else 200
     return Heartbeat(ok=not found, troubles=found)

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import Array
-from models.checks.calculation import Calculation
-from models.checks.factors import Factor, factors_of, watched_factors
+from models.checks.factors import Factor, watched_factors
 from models.checks.measured import SOUND, Gauge, gauges_of, telling_times, water_at
 from models.flags import Flag
 from models.quantities import Quantity
@@ -53,18 +52,6 @@ def recent_drawdowns(db: Db, site: Site, gauges: list[Gauge], since: datetime, b
         for time in last["time"].dt.to_pydatetime():
             frames.append(load_drawdowns(db, site, gauges, start=time - stale, end=time + stale))
     return pd.concat(frames).drop_duplicates(["instrument", "time"]).sort_values("time", kind="stable")
-
-
-def factors_today(db: Db, site: Site, now: datetime) -> list[tuple[Factor, Calculation]]:
-    """Those that apply. It needs no engine, so it is quick."""
-    gauges, time = [(factor, gauges_of(site, factor)) for factor in factors_of(site)], now.timestamp()
-    readings = recent_drawdowns(db, site, [gauge for _, own in gauges for gauge in own], now, 1)
-    sound = readings[readings["sound"]]
-    return [
-        (factor, one)
-        for factor, own in gauges
-        for one in factor.at(site, time, water_at(site, own, sound, np.array([time])).drawdown[0])[:1]
-    ]
 
 
 def check_safety(db: Db, site: Site, trigger: Trigger, changed: pd.DataFrame | None = None) -> None:

@@ -1,13 +1,14 @@
 """Send what the outbox holds, until it is taken.
 
 A delivery is sent under a lock that goes with its connection, and is marked sent afterwards. If the process
-or the database dies in between, it is sent again: twice is better than never.
+or the database dies in between, it may be sent again: twice is better than never.
 """
 
 import logging
 import threading
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
+from datetime import datetime
 
 import psycopg
 from psycopg.rows import DictRow
@@ -20,6 +21,7 @@ from service.alerts.destinations import load_destination
 from service.alerts.plot import draw_ahead
 from service.alerts.wording import say
 from service.events.channel import publish
+from service.logs import log_activity
 from service.sites.revisions import load_site
 from service.store.database import Db, Store, one
 
@@ -38,6 +40,9 @@ _GATHERING = """
     FROM notices JOIN alerts a ON a.id = alert JOIN destinations d ON d.id = destination
     WHERE delivery IS NULL AND due_at <= now() AND url ILIKE 'mailto%'
     ORDER BY a.site, language, ended_at IS NOT NULL, red DESC, time DESC, a.id DESC"""
+
+_unmarked: set[tuple[int, datetime]] = set()
+"""Taken by their receivers and not yet marked so. On a full disk they would be sent over and over."""
 
 
 def send_until(store: Store, stop: threading.Event) -> None:
@@ -70,6 +75,7 @@ def _serve(store: Store, destination: int) -> None:
             send_due(db, destination)
     except psycopg.OperationalError as error:
         log.warning("Sending lost the database and will try again: %s", error)
+        time.sleep(1)  # The attempt was not noted, so nothing else holds back the next.
     except Exception:
         log.exception("Sending to destination %d failed.", destination)
 
@@ -85,13 +91,19 @@ def send_due(db: Db, destination: int) -> None:
         [destination],
     ).fetchone()
     if delivery is not None:
-        error = _attempt(db, delivery) if delivery["url"] else "The destination was removed."
+        key = delivery["id"], delivery["created_at"]
+        error = None if key in _unmarked else _attempt(db, delivery)
+        if error is None:
+            _unmarked.add(key)
         with db.transaction():
             _note_attempt(db, delivery["id"], error)
+        _unmarked.discard(key)
     db.execute("SELECT pg_advisory_unlock(hashtext('plomada destination'), %s)", [destination])
 
 
 def _attempt(db: Db, delivery: DictRow) -> str | None:
+    if not delivery["url"]:
+        return "The destination was removed."
     try:
         channel = Channel(delivery["url"])
         return channel.send(message_for(db, delivery, channel))
@@ -110,9 +122,12 @@ def _note_attempt(db: Db, number: int, error: str | None) -> None:
                sent_at = CASE WHEN %(error)s::text IS NULL THEN clock_timestamp() END,
                due_at = CASE WHEN %(error)s::text IS NOT NULL AND kind <> 'test' AND url IS NOT NULL
                    THEN now() + least(2 ^ least(attempts, 10), %(longest)s) * interval '1 s' END
-           FROM destinations d WHERE d.id = destination AND m.id = %(id)s RETURNING m.site, name, attempts""",
+           FROM destinations d WHERE d.id = destination AND m.id = %(id)s
+           RETURNING m.site, destination, kind, attempts, name""",
         {"error": error, "longest": _LONGEST_PAUSE, "id": number},
     ).fetchone()
+    if row:
+        log_activity("delivery", delivery=number, **row, sent=error is None, error=error)
     if error is None:
         db.execute("DELETE FROM attachments WHERE delivery = %s", [number])
     elif row:

@@ -41,6 +41,7 @@ def command(
     Settings given with --source are remembered under its name.
     """
     from models.site_file import parse_site
+    from service.logs import log_to_stderr
     from service.readings.folder import POLL_SECONDS, WatchedFolder
     from service.readings.imports import import_file, undo_import
     from service.sites.revisions import load_site, save_site
@@ -71,6 +72,8 @@ def command(
                 )
         print(*lines, *["This was a preview, and nothing was stored."] * preview, sep="\n", flush=True)
         folder = watch and WatchedFolder(store, site_id, watch)
+        if folder:
+            log_to_stderr()
         while folder:
             folder.poll()
             time.sleep(POLL_SECONDS)

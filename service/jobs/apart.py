@@ -8,8 +8,15 @@ import tempfile
 import threading
 import time
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from typing import TypeVar, cast
+
+import psycopg
+
+from models.errors import InputError
+from service.logs import log_to_stderr
+from service.store.database import Store
 
 T = TypeVar("T")
 
@@ -53,6 +60,17 @@ def call_apart(work: Callable[[], T], wanted: Callable[[], bool] = lambda: True)
     return cast("T", result)
 
 
+@contextmanager
+def store_apart(address: str) -> Iterator[Store]:
+    """The parent's store. If it does not open, that is an outage and not a mistake in the settings."""
+    with ExitStack() as stack:
+        try:
+            store = stack.enter_context(Store(address))
+        except InputError as error:
+            raise psycopg.OperationalError(error.cause) from None
+        yield store
+
+
 def _ends_soon(process: "subprocess.Popen[bytes]") -> bool:
     try:
         process.wait(_SECONDS_BETWEEN_CHECKS)
@@ -64,6 +82,7 @@ def _ends_soon(process: "subprocess.Popen[bytes]") -> bool:
 def _answer(parent: int) -> None:
     outcome: tuple[object, Exception | None]
     os.nice(_NICENESS)
+    log_to_stderr()
     threading.Thread(target=_end_with, args=[parent], daemon=True).start()
     with os.fdopen(os.dup(1), "wb") as answer:
         os.dup2(2, 1)  # Whatever a library prints must not spoil the answer.

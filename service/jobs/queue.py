@@ -3,61 +3,91 @@
 import asyncio
 import logging
 import threading
-from collections.abc import Callable, Coroutine
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
 
 import procrastinate
+from procrastinate.connector import BaseConnector
+from procrastinate.exceptions import ConnectorException
+from procrastinate.manager import JobManager
 
-from service.jobs.declare import TASKS, Queue, Task
+from service.jobs.declare import TASKS, Queue, Task, every
+from service.jobs.listing import ABANDONED
+from service.logs import log_activity
 from service.store.database import Store
 
 log = logging.getLogger(__name__)
 
 _HEARTBEAT = 2.0
-_STALLED_AFTER = 15.0
-
-_Duty = Callable[[procrastinate.App], Coroutine[None, None, None]]
 
 
 def work(queue: Queue, store: Store, stop: threading.Event) -> None:
     """Run a queue's jobs until `stop`, or until the database goes away."""
-
-    async def duty(app: procrastinate.App) -> None:
-        for name, task in TASKS.items():
-            retry = procrastinate.RetryStrategy(max_attempts=task.retries, exponential_wait=2)
-            app.task(name=name, retry=retry if task.retries else False)(_bound(task, store))
-        await app.run_worker_async(
-            queues=[queue],
-            name=queue,
-            install_signal_handlers=False,
-            delete_jobs="successful",
-            fetch_job_polling_interval=1.0,
-            update_heartbeat_interval=_HEARTBEAT,
-            stalled_worker_timeout=3600,
-        )
-
-    asyncio.run(_until(stop, store, duty))
+    asyncio.run(_work(queue, store, stop))
 
 
-def rescue_jobs(store: Store, stop: threading.Event) -> None:
+@every(2)
+def rescue_jobs(store: Store) -> None:
     """Queue again the jobs of workers that died."""
-
-    async def duty(app: procrastinate.App) -> None:
-        while True:
-            for job in await app.job_manager.get_stalled_jobs(seconds_since_heartbeat=_STALLED_AFTER):
-                log.warning("The worker of %s is gone. Queueing it again.", job.call_string)
-                await app.job_manager.retry_job(job)
-            await asyncio.sleep(_HEARTBEAT)
-
-    asyncio.run(_until(stop, store, duty))
+    with store.transaction() as db:
+        for job in db.execute(
+            f"""UPDATE procrastinate_jobs SET status = 'todo', attempts = attempts + 1
+                WHERE {ABANDONED} RETURNING id, task_name"""
+        ):
+            log.warning("The worker of job %d (%s) is gone. Queueing it again.", job["id"], job["task_name"])
 
 
-async def _until(stop: threading.Event, store: Store, duty: _Duty) -> None:
+class _Outcomes(JobManager):
+    """The library carries on if it cannot store how a job ended, which leaves that job running for ever.
+
+    This notices, so that the worker can resign and its job be rescued.
+    """
+
+    def __init__(self, connector: BaseConnector) -> None:
+        super().__init__(connector)
+        self.lost = False
+
+    async def finish_job(self, *args: Any, **kwargs: Any) -> None:
+        with self._noticing():
+            await super().finish_job(*args, **kwargs)
+
+    async def retry_job(self, *args: Any, **kwargs: Any) -> None:
+        with self._noticing():
+            await super().retry_job(*args, **kwargs)
+
+    @contextmanager
+    def _noticing(self) -> Iterator[None]:
+        try:
+            yield
+        except ConnectorException as error:
+            log.warning("The end of a job could not be stored: %s", error.__cause__)
+            self.lost = True
+
+
+async def _work(queue: Queue, store: Store, stop: threading.Event) -> None:
     connector = procrastinate.PsycopgConnector(
         conninfo=store.address, min_size=1, max_size=2, timeout=3, reconnect_timeout=2
     )
-    async with procrastinate.App(connector=connector).open_async() as app:
-        running = asyncio.create_task(duty(app))
-        while not stop.is_set() and not running.done():
+    app = procrastinate.App(connector=connector)
+    app.job_manager = outcomes = _Outcomes(connector)
+    for name, task in TASKS.items():
+        retry = procrastinate.RetryStrategy(max_attempts=task.retries, exponential_wait=2)
+        app.task(name=name, retry=retry if task.retries else False)(_bound(name, task, store))
+    async with app.open_async():
+        running = asyncio.create_task(
+            app.run_worker_async(
+                queues=[queue],
+                name=queue,
+                install_signal_handlers=False,
+                delete_jobs="successful",
+                fetch_job_polling_interval=1.0,
+                update_heartbeat_interval=_HEARTBEAT,
+                stalled_worker_timeout=3600,
+            )
+        )
+        while not (stop.is_set() or running.done() or outcomes.lost):
             await asyncio.wait([running], timeout=0.2)
         running.cancel()
         await asyncio.wait([running])
@@ -65,8 +95,16 @@ async def _until(stop: threading.Event, store: Store, duty: _Duty) -> None:
             running.result()
 
 
-def _bound(task: Task, store: Store) -> Callable[..., None]:
+def _bound(name: str, task: Task, store: Store) -> Callable[..., None]:
     def run(**arguments: object) -> None:
-        task.function(store, **arguments)
+        began, error = time.monotonic(), None
+        try:
+            task.function(store, **arguments)
+        except Exception as failure:
+            error = type(failure).__name__
+            raise
+        finally:
+            seconds = round(time.monotonic() - began, 3)
+            log_activity("job", task=name, arguments=arguments, seconds=seconds, error=error)
 
     return run

@@ -13,7 +13,7 @@ from procrastinate.exceptions import ConnectorException
 
 from service.jobs.calendar import keep_calendar
 from service.jobs.declare import LOOPS, Loop, Queue, stopping
-from service.jobs.queue import rescue_jobs, work
+from service.jobs.queue import work
 from service.parts import modules_named
 from service.store.database import Store
 
@@ -27,7 +27,7 @@ def background_work(store: Store) -> Iterator[None]:
     modules_named("background")
     stopping.clear()
     loops: dict[str, Loop] = {f"{queue} queue": partial(work, queue) for queue in get_args(Queue)}
-    loops |= {f"{loop.__module__}.{loop.__name__}": loop for loop in (rescue_jobs, keep_calendar, *LOOPS)}
+    loops |= {f"{loop.__module__}.{loop.__name__}": loop for loop in (keep_calendar, *LOOPS)}
     threads = [threading.Thread(target=_persist, args=[*each, store], daemon=True) for each in loops.items()]
     for thread in threads:
         thread.start()

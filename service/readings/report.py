@@ -14,6 +14,7 @@ from ingest.history import History
 from ingest.matching import Match
 from ingest.raw import Channel
 from models.flags import FLAG_WORDS, Flag
+from service.logs import log_activity
 
 _RANGES = 100
 _SAMPLE = 20
@@ -64,6 +65,11 @@ class ImportReport(BaseModel):
     """The first of the readings that it gave."""
     error: str = ""
     """Why a file from a watched folder or from MQTT could not be read at all."""
+
+    def log(self, site_id: str, who: str) -> None:
+        """Call it once the import's transaction has committed."""
+        told = {"id", "name", "format", "new", "repeated", "changed", "unmatched", "refused", "error"}
+        log_activity("import", site=site_id, who=who, **self.model_dump(include=told))
 
 
 def channel_state(channel: Channel, match: Match, count: int) -> ChannelState:

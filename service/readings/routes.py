@@ -61,6 +61,8 @@ def post_readings(
         report = import_file(
             db, site_id, upload.name, content, actor.name, settings, upload.source, upload.preview
         )
+    if not upload.preview:
+        report.log(site_id, actor.name)
     # A logger's token may send readings, and may not see any.
     return report if engineer else report.model_copy(update={"sample": []})
 

@@ -35,17 +35,19 @@ def import_unattended(
             return
         try:
             with db.transaction():
-                import_file(db, site_id, name, content, who, settings)
-            return
+                report = import_file(db, site_id, name, content, who, settings)
         except psycopg.OperationalError:
             raise
         except InputError as error:
-            cause = str(error)
+            report = ImportReport(name=name, error=str(error))
         except Exception:
             # One file that cannot be taken must not hold up all that come after it.
             log.exception("%r could not be imported.", name)
-            cause = "Plomada failed on this file. Its log has the details."
-        if final:
-            log.warning("A file for the site %s was refused: %r", site_id, cause)
-            import_id = save_original(db, stored, name, content, settings, who)
-            save_report(db, ImportReport(id=import_id, name=name, error=cause))
+            report = ImportReport(name=name, error="Plomada failed on this file. Its log has the details.")
+        if report.error:
+            if not final:
+                return
+            log.warning("A file for the site %s was refused: %r", site_id, report.error)
+            report.id = save_original(db, stored, name, content, settings, who)
+            save_report(db, report)
+    report.log(site_id, who)

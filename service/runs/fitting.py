@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import psycopg
 
+from service.jobs.apart import store_apart
 from service.parts import modules_named
 from service.readings.store import usable_readings
 from service.runs import attempts
@@ -20,13 +21,12 @@ def fit(address: str, attempt: attempts.Attempt) -> None:
     from backanalysis.run import back_analyse  # Kept out of the service's own memory.
 
     modules_named("hooks")  # Now, and not while this slow process holds the site's lock.
-    with Store(address) as store:
+    with store_apart(address) as store:
         with store.transaction() as db:
             db.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
             run, stored = load_run(db, attempt.site, attempt.run), load_site(db, attempt.site)
-            version = one(db.execute("SELECT readings_version AS n FROM sites WHERE id = %s", [run.site]))[
-                "n"
-            ]
+            query = "SELECT readings_version FROM sites WHERE id = %s"
+            version = one(db.execute(query, [run.site]))["readings_version"]
             readings = usable_readings(db, run.site)
         used = readings[readings["time"] <= run.options.until] if run.options.until else readings
         inputs = attempts.Inputs(stored.revision, version, len(used), digest(used))

@@ -3,7 +3,9 @@ import signal
 import threading
 from functools import partial
 
+import psycopg
 import pytest
+from psycopg.conninfo import make_conninfo
 
 from models.errors import InputError
 from models.site_file import parse_site
@@ -12,6 +14,8 @@ from service.jobs import calendar, queue
 from service.jobs.apart import Abandoned, Died, call_apart
 from service.jobs.declare import TASKS, Task, defer
 from service.jobs.running import background_work
+from service.runs.attempts import Attempt
+from service.runs.fitting import fit
 
 DISCONNECT_OTHERS = """
     SELECT pg_terminate_backend(pid, 60000) FROM pg_stat_activity
@@ -106,3 +110,8 @@ def test_work_apart_may_print_fail_die_or_be_abandoned():
         call_apart(partial(signal.raise_signal, signal.SIGKILL))
     with pytest.raises(Abandoned):
         call_apart(signal.pause, wanted=lambda: False)
+
+
+def test_work_apart_that_finds_the_database_away_is_an_outage_and_no_mistake(tmp_path):
+    with pytest.raises(psycopg.OperationalError):
+        call_apart(partial(fit, make_conninfo(host=str(tmp_path)), Attempt("pit", 1, 1)))

@@ -27,16 +27,16 @@ ADMITS = {
 
 
 def admitted_by(role, path):
-    if role is None:
-        return set(PEOPLE)
-    return ADMITS[role] if "{site_id}" in path else set(PEOPLE) if role == "viewer" else {"owner"}
+    if "{site_id}" in path:
+        return ADMITS[role]
+    return set(PEOPLE) if role in (None, "viewer") and path != "/metrics" else {"owner"}
 
 
 def least_role(method, path):
     """The policy, apart from what the routes declare. A route may ask for more."""
     if re.fullmatch("/|/account|/sign-out|/api/v1/account(/password)?", path):
         return None
-    if re.search("^/api/.*/(people|tokens|destinations)|^/api/v1/record", path):
+    if re.search("^/api/.*/(people|tokens|destinations)|^/api/v1/(record|health)|^/service-health", path):
         return "admin"
     if (method, path) == ("POST", "/api/v1/sites/{site_id}/readings"):
         return "logger"

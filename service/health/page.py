@@ -1,0 +1,116 @@
+"""The service's condition as the cards of a page."""
+
+from dashboards.blocks import (
+    Block,
+    Cell,
+    Facts,
+    Heading,
+    Paragraph,
+    Table,
+    moment_cell,
+    number_cell,
+    verdict_cell,
+)
+from dashboards.wording import MISSING, Wording, number
+from service.health.condition import Condition
+from service.jobs.listing import Job
+
+
+def cards(condition: Condition, w: Wording) -> list[list[Block]]:
+    """What may need action comes first."""
+    tables = [
+        (_deliveries(condition, w), w("Every message is getting through.")),
+        (_jobs(condition, w), w("No job is waiting or running.")),
+        (_workers(condition, w), w("None. Start one with: plomada worker")),
+        (_failures(condition, w), w("There are none.")),
+    ]
+    listed: list[list[Block]] = [
+        [Heading(table.title), table if table.rows else Paragraph(empty, "note")] for table, empty in tables
+    ]
+    return [[_facts(condition, w)], *listed]
+
+
+def _facts(condition: Condition, w: Wording) -> Facts:
+    size = condition.database_bytes / 1e6
+    pairs = [
+        (w("Live workers"), str(len(condition.workers))),
+        (w("Calendar"), w("Is running") if condition.calendar else w("Is stopped")),
+        (w("Sites last checked"), w.time(condition.sites_checked_at)),
+        (w("Database size"), f"{number(size)} MB" if size < 1000 else f"{number(size / 1000)} GB"),
+        ("PostgreSQL", condition.database_version),
+        *([("TimescaleDB", condition.timescale_version)] if condition.timescale_version else []),
+        ("Plomada", condition.version),
+    ]
+    return Facts(pairs, large=True)
+
+
+def _deliveries(condition: Condition, w: Wording) -> Table:
+    rows = [
+        [
+            Cell(failing.name),
+            _site(failing.site, "/people"),
+            number_cell(failing.messages),
+            moment_cell(failing.since, w, clock=True),
+            number_cell(failing.attempts),
+            Cell(w.error(failing.error)),
+        ]
+        for failing in condition.failing_deliveries
+    ]
+    columns = [w("Destination"), w("Site"), w("Messages"), w("Since"), w("Attempts"), w("Cause")]
+    return Table(w("Failed deliveries"), columns, rows)
+
+
+def _jobs(condition: Condition, w: Wording) -> Table:
+    tasks = {"runs.fit": w("Back-analysis"), "reports.make": w("Report")}
+    rows = [
+        [
+            Cell(tasks.get(job.task, job.task)),
+            _site(job.site),
+            moment_cell(job.since, w, clock=True),
+            _state(job, w),
+        ]
+        for job in condition.jobs
+    ]
+    return Table(w("Jobs"), [w("Job"), w("Site"), w("Since"), w("State")], rows)
+
+
+def _state(job: Job, w: Wording) -> Cell:
+    if job.stall is None:
+        return Cell(w("Is running") if job.state == "running" else w("Is waiting"))
+    stalls = {
+        "abandoned": w("Stalled: its worker is gone"),
+        "not started": w("Stalled: not started"),
+        "not finished": w("Stalled: not finished"),
+    }
+    return Cell(stalls[job.stall], tone="red")
+
+
+def _workers(condition: Condition, w: Wording) -> Table:
+    rows = [
+        [
+            Cell(worker.host),
+            Cell(str(worker.process)),
+            moment_cell(worker.since, w, clock=True),
+            verdict_cell(worker.calendar, w("Keeps it"), w("Stands by"), "quiet"),
+        ]
+        for worker in condition.workers
+    ]
+    return Table(w("Live workers"), [w("Machine"), w("Process"), w("Since"), w("Calendar")], rows)
+
+
+def _failures(condition: Condition, w: Wording) -> Table:
+    kinds = {"run": w("Back-analysis"), "report": w("Report"), "job": w("Job")}
+    rows = [
+        [
+            Cell(f"{kinds[failure.kind]} {failure.id}"),
+            _site(failure.site),
+            moment_cell(failure.at, w, clock=True),
+            Cell(w.error(failure.error) if failure.error else w("The worker's log has the details.")),
+        ]
+        for failure in condition.failures
+    ]
+    return Table(w("Failures in the last week"), [w("Job"), w("Site"), w("Time"), w("Cause")], rows)
+
+
+def _site(site_id: str | None, page: str = "") -> Cell:
+    return Cell(site_id, link=f"/sites/{site_id}{page}") if site_id else Cell(MISSING)
