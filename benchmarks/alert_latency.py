@@ -8,18 +8,15 @@ It starts a real service on its own embedded database, with an SMTP server and a
 import argparse
 import os
 import re
-import subprocess
-import sys
-import tempfile
 import threading
 import time
-from collections.abc import Callable
 from pathlib import Path
 
 import httpx
 import numpy as np
 import pandas as pd
 
+from benchmarks.serving import serving, wait
 from tests.receivers import Mailbox, Webhook
 
 TRIGGER = """
@@ -29,14 +26,6 @@ instruments = ["B*"]
 quantity = "heave"
 above = { amber = "500 mm" }
 """
-
-
-def wait(condition: Callable[[], object]) -> None:
-    deadline = time.monotonic() + 120
-    while not condition():
-        if time.monotonic() > deadline:
-            raise TimeoutError
-        time.sleep(0.005)
 
 
 def measure(client: httpx.Client, folder: Path, count: int, mailbox: Mailbox, webhook: Webhook) -> None:
@@ -91,25 +80,9 @@ def main() -> None:
     options = parser.parse_args()
     mailbox = Mailbox()
     mailbox.start()
-    with tempfile.TemporaryDirectory() as data, Webhook() as webhook:
+    with serving() as service, Webhook() as webhook:
         threading.Thread(target=webhook.serve_forever, daemon=True).start()
-        plomada, log = [sys.executable, "-m", "service"], Path(data, "log")
-        env = {k: v for k, v in os.environ.items() if not k.startswith("PLOMADA_")} | {"PLOMADA_DATA": data}
-        token = subprocess.check_output([*plomada, "token", "create", "--role", "admin"], env=env, text=True)
-        with (
-            log.open("w") as file,
-            subprocess.Popen([*plomada, "serve", "--port", "0"], env=env, stderr=file) as service,
-        ):
-            try:
-                wait(lambda: "serving on" in log.read_text())
-                url, headers = (
-                    log.read_text().partition("serving on ")[2].split()[0],
-                    {"Authorization": f"Bearer {token.strip()}"},
-                )
-                with httpx.Client(base_url=url, headers=headers, timeout=120, trust_env=False) as client:
-                    measure(client, options.site, options.readings, mailbox, webhook)
-            finally:
-                service.terminate()
+        measure(service.client, options.site, options.readings, mailbox, webhook)
     mailbox.stop()
 
 

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -52,6 +53,7 @@ class Feed:
     values: Values
 
 
+@lru_cache(maxsize=50_000)
 def loosely(name: str) -> str:
     """One spelling for PZ-01, pz 1, PZ1 and PZ-O1, but not for PZ-1-1 and PZ-11, nor PZ-1' and PZ-1."""
     if re.search(r"[^\w\s./–-]", name):

@@ -1,7 +1,7 @@
 """Hold a site against its triggers, inside the transaction that changed it."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from datetime import datetime, timedelta
 
@@ -21,11 +21,11 @@ from service.alerts.actions import expire_shelves
 from service.alerts.expected import design_for, logged_discharge, with_band
 from service.alerts.ledger import Ledger, Rule, moment
 from service.alerts.life import Breach, advance, judge, raised
-from service.alerts.measures import SAME_SURVEY, Watch, measure, trend_of
+from service.alerts.measures import SAME_SURVEY, Watch, measure, past_a_limit, trend_of
 from service.alerts.outlook import check_forecast
 from service.alerts.safety import check_safety
 from service.alerts.silence import check_overdue
-from service.readings.store import load_readings
+from service.readings.store import in_batches, load_readings
 from service.sites.revisions import lock_site
 from service.store.database import Db
 
@@ -83,6 +83,7 @@ def _check_trigger(db: Db, site: Site, trigger: Trigger, changed: pd.DataFrame) 
     if changed.empty:
         return
     spans = changed.groupby("instrument")["time"].agg(["min", "max"])
+    reach = trigger.window or (SAME_SURVEY if trigger.kind in BETWEEN_POINTS else 0)
     if trigger.kind in BETWEEN_POINTS:
         # A comparison can reach back to a point's previous reading, however long ago that was.
         ledger, names = Ledger(db, site.id, Rule.of(trigger), moment(0)), set(watched(site, trigger))
@@ -92,9 +93,21 @@ def _check_trigger(db: Db, site: Site, trigger: Trigger, changed: pd.DataFrame) 
         spans = spans[spans.index.isin(names)]
     if not names:
         return
-    reach = trigger.window or (SAME_SURVEY if trigger.kind in BETWEEN_POINTS else 0)
     memory = reach + max(DAY, trigger.clear_after if names & ledger.open_instruments else 0)
-    readings = _surroundings(db, site, trigger, names, spans["min"].min() - timedelta(seconds=memory))
+    start = spans["min"].min() - timedelta(seconds=memory)
+    if trigger.kind in BETWEEN_POINTS:
+        _follow(site, trigger, ledger, _surroundings(db, site, trigger, names, start), spans, reach)
+        return
+    for batch in in_batches(db, site.id, names, start):
+        readings = _surroundings(db, site, trigger, batch, start)
+        concerned = ledger.open_instruments | past_a_limit(site, trigger, readings)
+        _follow(site, trigger, ledger, readings[readings["instrument"].isin(concerned)], spans, reach)
+
+
+def _follow(
+    site: Site, trigger: Trigger, ledger: Ledger, readings: pd.DataFrame, spans: pd.DataFrame, reach: float
+) -> None:
+    """Carry the trigger's alerts through the readings, of which those within `spans` have changed."""
     stages = site.stages
     for watch, samples in measure(site, trigger, readings).items():
         own = spans[spans.index.isin(watch.instruments)]
@@ -129,7 +142,9 @@ def _last_comparable(readings: pd.DataFrame, arrived: pd.Timestamp) -> pd.Timest
     return arrived if previous.empty else pd.Timestamp(previous.min()) + pd.Timedelta(milliseconds=1)
 
 
-def _surroundings(db: Db, site: Site, trigger: Trigger, names: set[str], start: pd.Timestamp) -> pd.DataFrame:
+def _surroundings(
+    db: Db, site: Site, trigger: Trigger, names: Collection[str], start: pd.Timestamp
+) -> pd.DataFrame:
     """The readings from a little before `start` on, in the trigger's terms, as `measure` takes them."""
     base, before = trigger.quantity.base, max(trigger.persistence, trigger.clear_readings) + 1
     readings = load_readings(

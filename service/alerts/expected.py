@@ -1,5 +1,7 @@
 """What the design and the forecast in force expect of some readings."""
 
+import math
+
 import numpy as np
 import pandas as pd
 
@@ -61,13 +63,16 @@ def interpolated(request: pd.DataFrame, curves: pd.DataFrame, column: str) -> Ar
     """A column of `curves` at the rows of a request: linear in time and depth, and NaN outside their time."""
     values, times = np.full(len(request), np.nan), seconds(request["time"])
     depths = request["depth"].fillna(0).to_numpy()
-    known = curves.assign(time=seconds(curves["time"]), depth=curves["depth"].fillna(0))
-    known_rows = series_rows(known)
+    known = seconds(curves["time"]), curves["depth"].fillna(0).to_numpy(), curves[column].to_numpy()
+    known_rows = series_rows(curves)
     for series, rows in series_rows(request).items():
-        if series in known_rows:
-            grid = known.iloc[known_rows[series]].pivot_table(column, "time", "depth")
-            for depth in np.unique(depths[rows]) if len(grid) else ():
-                at = rows[depths[rows] == depth]
-                curve = [np.interp(depth, grid.columns, profile) for profile in grid.to_numpy()]
-                values[at] = np.interp(times[at], grid.index, curve, left=np.nan, right=np.nan)
+        if series in known_rows and len(own := known_rows[series][~np.isnan(known[2][known_rows[series]])]):
+            (moments, i), (levels, j) = (np.unique(axis[own], return_inverse=True) for axis in known[:2])
+            grid = np.full((len(moments), len(levels)), np.nan)
+            grid[i, j] = known[2][own]
+            for depth in np.unique(depths[rows]):
+                place = np.interp(depth, levels, np.arange(len(levels)))
+                above, below = grid[:, math.floor(place)], grid[:, math.ceil(place)]
+                at, curve = rows[depths[rows] == depth], above + place % 1 * (below - above)
+                values[at] = np.interp(times[at], moments, curve, left=np.nan, right=np.nan)
     return values

@@ -1,15 +1,15 @@
 """What each kind of trigger measures in the readings. No database and no clock."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from itertools import combinations, pairwise
 
 import numpy as np
 import pandas as pd
+from pandas.api.indexers import BaseIndexer
 
-from models.arrays import Array
-from models.instruments import Instrument
+from models.arrays import Array, Index
 from models.limits import Side
 from models.quantities import Quantity
 from models.readings import seconds
@@ -42,9 +42,7 @@ def measure(site: Site, trigger: Trigger, readings: pd.DataFrame) -> dict[Watch,
     and band needs `median`, `low` and `high`. Sound samples come from sound readings alone, so a flagged
     reading can add a suspect sample and can never hide or spoil a sound one.
     """
-    readings = readings.assign(time=seconds(readings["time"])).sort_values("time", kind="stable")
-    if trigger.depths is not None:
-        readings = readings[readings["depth"].between(*trigger.depths)]
+    readings = _in_reach(trigger, readings)
     samples = _between_points if trigger.kind in BETWEEN_POINTS else _at_instruments
     flagged = readings[readings["suspect"]]
     found = {w: s.assign(suspect=False) for w, s in samples(site, trigger, readings[~readings["suspect"]])}
@@ -55,18 +53,60 @@ def measure(site: Site, trigger: Trigger, readings: pd.DataFrame) -> dict[Watch,
     return {watch: samples for watch, samples in found.items() if len(samples)}
 
 
-def resistant_rate(time: Array, value: Array, window: float) -> Array:
+def past_a_limit(site: Site, trigger: Trigger, readings: pd.DataFrame) -> set[str]:
+    """The instruments of which `measure` would give a sample past a limit of any stage, and perhaps others.
+
+    It takes all the instruments at once, so that the many that are within limits cost next to nothing.
+    """
+    readings, found = _in_reach(trigger, readings), set()
+    sound = readings[~readings["suspect"]]
+    flagged = readings[readings["instrument"].isin(readings.loc[readings["suspect"], "instrument"].unique())]
+    limits = [limit for period in trigger.periods(site.stages) for limit in period.limits]
+    for side in {limit.side for limit in limits}:
+        sign = 1 if side == "above" else -1
+        nearest = min(sign * limit.value for limit in limits if limit.side == side)
+        for rows in filter(len, (sound, flagged)):
+            found.update(rows.loc[sign * _values(site, trigger, rows, side) > nearest, "instrument"].unique())
+    return found
+
+
+def resistant_rate(time: Array, value: Array, window: float, series: Collection[Index] = ()) -> Array:
     """The rate at each reading, by Tukey's resistant line: NaN until two thirds of a window have been read.
 
     It is the slope between the medians of the first and last thirds of the window, so a spike does not move
     it and readings close together cannot make it steep. Where the first third is empty, it reaches back to
-    the readings before.
+    the readings before. Where the arrays hold several `series`, give the rows of each, in order of time.
     """
-    frame = pd.DataFrame({"time": time, "value": value}, index=pd.to_datetime(time, unit="s"))
-    when, level = frame.rolling(pd.Timedelta(seconds=window / 3)).median().to_numpy().T
-    first = np.searchsorted(time, time - 2 * window / 3, side="right") - 1
-    span = np.where(first >= 0, when - when[first], np.nan)
-    return np.asarray((level - level[first]) / span)
+    series = series or [np.arange(len(time))]
+    order = np.concatenate(list(series))
+    time, ends = time[order], np.arange(1, len(time) + 1)
+    starts, first, offset = np.empty_like(ends), np.empty_like(ends), 0
+    for rows in series:
+        own = time[offset : offset + len(rows)]
+        starts[offset : offset + len(rows)] = offset + np.searchsorted(own, own - window / 3, side="right")
+        earlier = np.searchsorted(own, own - 2 * window / 3, side="right") - 1
+        first[offset : offset + len(rows)] = np.where(earlier >= 0, offset + earlier, -1)
+        offset += len(rows)
+    level = pd.Series(value[order]).rolling(_Spans(starts=starts, ends=ends), 1).median().to_numpy()
+    when = (time[(starts + ends - 1) // 2] + time[(starts + ends) // 2]) / 2
+    rates = np.empty(len(time))
+    rates[order] = (level - level[first]) / np.where(first >= 0, when - when[first], np.nan)
+    return rates
+
+
+class _Spans(BaseIndexer):
+    starts: Index
+    ends: Index
+
+    def get_window_bounds(
+        self,
+        num_values: int = 0,
+        min_periods: int | None = None,
+        center: bool | None = None,
+        closed: str | None = None,
+        step: int | None = None,
+    ) -> tuple[Index, Index]:
+        return self.starts, self.ends
 
 
 def trend_of(samples: pd.DataFrame, until: float) -> float | None:
@@ -76,45 +116,65 @@ def trend_of(samples: pd.DataFrame, until: float) -> float | None:
         known = known[~known["suspect"]]
     if len(known) < 2:
         return None
-    time = known["time"].to_numpy()
+    time = known["time"].to_numpy(dtype=float)
     rate = resistant_rate(time, known["value"].to_numpy(), min(DAY, time[-1] - time[0]))[-1]
     return float(rate) if np.isfinite(rate) else None
+
+
+def _in_reach(trigger: Trigger, readings: pd.DataFrame) -> pd.DataFrame:
+    readings = readings.assign(time=seconds(readings["time"]))
+    if not readings["time"].is_monotonic_increasing:
+        readings = readings.sort_values("time", kind="stable")
+    return readings if trigger.depths is None else readings[readings["depth"].between(*trigger.depths)]
+
+
+def _values(site: Site, trigger: Trigger, rows: pd.DataFrame, side: Side) -> Array:
+    """What the trigger measures at each reading. A casing may pass an upper limit in either direction."""
+    values = _MEASURES[trigger.kind](trigger, rows, side).to_numpy()
+    casings = [i.name for i in site.instruments if i.kind == "inclinometer" and side == "above"]
+    return np.where(rows["instrument"].isin(casings), np.abs(values), values) if casings else values
 
 
 def _at_instruments(
     site: Site, trigger: Trigger, readings: pd.DataFrame
 ) -> Iterator[tuple[Watch, pd.DataFrame]]:
-    sources, sides = site.measured, sorted({limit.side for limit in trigger.levels})
-    for name, own in readings.groupby("instrument", sort=False):
-        source = sources[str(name)]
-        casing = isinstance(source, Instrument) and source.kind == "inclinometer"
-        for side in sides:
-            values = _MEASURES[trigger.kind](trigger, own, side)
-            values = values.abs() if casing and side == "above" else values
-            yield Watch(source.name, (source.name,), side), _worst_depth(own.assign(value=values), side)
+    time, depth = readings["time"].to_numpy(), readings["depth"].to_numpy()
+    groups = readings.groupby("instrument", sort=False).indices
+    for side in sorted({limit.side for limit in trigger.levels}) if groups else ():
+        values = _values(site, trigger, readings, side)
+        for name, rows in groups.items():
+            watch = Watch(str(name), (str(name),), side)
+            yield watch, _worst_depth(time[rows], values[rows], depth[rows], side)
 
 
-def _worst_depth(rows: pd.DataFrame, side: Side) -> pd.DataFrame:
-    rows, known = rows[["time", "value", "depth"]], rows["value"].abs() < math.inf
-    if rows["time"].is_unique:
-        return rows.assign(points=1, top=rows["depth"], bottom=rows["depth"])[known]
-    depths = rows.groupby("time")["depth"]
-    rows = rows.assign(top=depths.transform("min"), bottom=depths.transform("max"))[known]
-    rows = rows.assign(points=rows.groupby("time")["value"].transform("size"))
-    return rows.sort_values(["time", "value"], ascending=[True, side == "below"]).drop_duplicates("time")
+def _worst_depth(time: Array, value: Array, depth: Array, side: Side) -> pd.DataFrame:
+    """One sample for each time, from readings in order of time."""
+    starts = np.flatnonzero(np.diff(time, prepend=-math.inf))
+    known = np.isfinite(value)
+    badness = np.where(known, value if side == "above" else -value, -math.inf)
+    worst = np.lexsort((-badness, time))[starts]
+    columns = {
+        "time": time[starts],
+        "value": value[worst],
+        "depth": depth[worst],
+        "points": np.add.reduceat(known.astype(int), starts),
+        "top": np.fmin.reduceat(depth, starts),
+        "bottom": np.fmax.reduceat(depth, starts),
+    }
+    return pd.DataFrame({key: column[known[worst]] for key, column in columns.items()}, copy=False)
 
 
 def _rate(trigger: Trigger, rows: pd.DataFrame, side: Side) -> "pd.Series[float]":
-    time, value, rates = rows["time"].to_numpy(), rows["value"].to_numpy(), np.empty(len(rows))
-    for at_depth in rows.groupby(rows["depth"].fillna(-1)).indices.values():
-        rates[at_depth] = resistant_rate(time[at_depth], value[at_depth], trigger.window or 0)
+    series = rows.groupby(["instrument", "depth"], sort=False, dropna=False).ngroup().to_numpy()
+    each = np.split(np.argsort(series, kind="stable"), np.cumsum(np.bincount(series))[:-1])
+    rates = resistant_rate(rows["time"].to_numpy(), rows["value"].to_numpy(), trigger.window or 0, each)
     return pd.Series(rates, index=rows.index)
 
 
 def _share_of_design(trigger: Trigger, rows: pd.DataFrame, side: Side) -> "pd.Series[float]":
     """Along a casing, the largest movement over the largest that was designed, wherever each lies."""
     floor = trigger.floor_size or _FLOORS.get(trigger.quantity.base, _MOVEMENT_FLOOR)
-    design = rows["design"].abs().groupby(rows["time"]).transform("max")
+    design = rows["design"].abs().groupby([rows["instrument"], rows["time"]], sort=False).transform("max")
     if side == "above":
         return rows["value"].abs() / design.clip(lower=floor)
     at_peak = (rows["design"].abs() == design) & (design >= floor)

@@ -18,7 +18,7 @@ from service.readings.originals import imports_of, load_import, save_original, s
 from service.readings.raw import covering, load_channels, load_raw, number_channels, remove_raw, save_raw
 from service.readings.recompute import AT_ONCE, announce, recompute
 from service.readings.remembered import remember, with_remembered
-from service.readings.report import ImportReport, channel_state, flag_counts, row_ranges, sample_of
+from service.readings.report import ImportReport, channel_state, row_ranges, sample_of
 from service.readings.wiring import Wiring
 from service.readings.writing import Changes
 from service.sites.revisions import load_site, lock_site
@@ -168,8 +168,8 @@ def _report(import_id: int | None, intake: Intake, rows: Rows, changes: Changes)
         refused=file.refused,
         rows={kind: row_ranges(parts) for kind, parts in rows.items() if any(map(len, parts))},
         refusals=file.refusals,
-        flagged=flag_counts(changes.readings),
+        flagged=changes.flagged,
         notes=file.notes,
         channels=[channel_state(feed.values.channel, feed.match, len(feed.values)) for feed in intake.feeds],
-        sample=sample_of(changes.readings),
+        sample=sample_of(changes.openings),
     ).model_copy(update={kind: sum(map(len, parts)) for kind, parts in rows.items()})

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ingest.history import History, frame_of, microseconds, moment, thinned
+from ingest.history import History, frame_of, microseconds, moment
 from ingest.screening import NEIGHBOURS, NEVER, Screen, stands_still
 from models.flags import Flag
 from models.quantities import Quantity
@@ -49,8 +49,7 @@ def announce(db: Db, site: Site, changes: Changes) -> None:
     """Holds the changed readings against the triggers, and tells the pages and the refitting schedule."""
     if changes and site.triggers:
         # The check reads the span back from the store, so the ends and the extremes tell it all it needs.
-        outlines = (thinned(history[history.flags != Flag.EXCLUDED], 50) for history in changes.readings)
-        check_readings(db, site, frame_of(outlines))
+        check_readings(db, site, frame_of(changes.outlines))
     if changes:
         note_changed_readings(db, site.id)
 

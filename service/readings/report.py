@@ -1,6 +1,5 @@
 """What an import did, for whoever sent the file."""
 
-from collections import Counter
 from collections.abc import Sequence
 from datetime import datetime
 
@@ -13,11 +12,11 @@ from ingest.file import Refusal
 from ingest.history import History
 from ingest.matching import Match
 from ingest.raw import Channel
-from models.flags import FLAG_WORDS, Flag
+from models.flags import Flag
 from service.logs import log_activity
 
 _RANGES = 100
-_SAMPLE = 20
+SAMPLE = 20
 
 
 class ChannelState(BaseModel):
@@ -94,21 +93,14 @@ def row_ranges(parts: Sequence[NDArray[np.int64]]) -> str:
     return ", ".join(listed) + ", ..." * (len(edges) > _RANGES)
 
 
-def flag_counts(histories: Sequence[History]) -> dict[str, int]:
-    counts: Counter[str] = Counter()
-    for history in histories:
-        counts.update(dict(zip(FLAG_WORDS[1:], np.bincount(history.flags)[1:].tolist(), strict=False)))
-    return dict(+counts)
-
-
 def sample_of(histories: Sequence[History]) -> list[Reading]:
-    earliest = sorted(histories, key=lambda history: history.times[0])[:_SAMPLE]
+    earliest = sorted(histories, key=lambda history: history.times[0])[:SAMPLE]
     return [
         Reading(
             **{str(key): value for key, value in row.items()}
             | {"depth": None if np.isnan(row["depth"]) else row["depth"]}
             | {"value": None if row["flag"] == Flag.DRY.word else row["value"]}
         )
-        for frame in blocks([history[:_SAMPLE] for history in earliest])
-        for row in frame.head(_SAMPLE).to_dict("records")
+        for frame in blocks([history[:SAMPLE] for history in earliest])
+        for row in frame.head(SAMPLE).to_dict("records")
     ]

@@ -1,11 +1,14 @@
 """Bring the stored readings into line with newly reduced ones, writing only what differs."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from ingest.history import History, moment
+from ingest.history import History, moment, thinned
+from models.flags import FLAG_WORDS, Flag
+from service.readings.report import SAMPLE
 from service.readings.store import EPOCH
 from service.store.database import Db
 
@@ -16,16 +19,29 @@ _ROW = np.dtype(">i2, >i4, >i8, >i4, >f8, >i4, >i4, >i4, >i2")
 
 @dataclass
 class Changes:
-    readings: list[History] = field(default_factory=list)
-    """Those that are new, or whose value or flag has changed."""
+    """Of the readings that are new, or whose value or flag has changed: enough to check and report them."""
+
+    changed: int = 0
     removed: int = 0
+    flagged: Counter[str] = field(default_factory=Counter)
+    openings: list[History] = field(default_factory=list)
+    """The first few of each series."""
+    outlines: list[History] = field(default_factory=list)
+    """The ends and the extremes of each series, among those that are not excluded."""
 
     def __bool__(self) -> bool:
-        return bool(self.readings or self.removed)
+        return bool(self.changed or self.removed)
 
     @property
     def counts(self) -> dict[str, int]:
-        return {"changed": sum(map(len, self.readings)), "removed": self.removed}
+        return {"changed": self.changed, "removed": self.removed}
+
+    def add(self, history: History) -> None:
+        self.changed += len(history)
+        flags, counts = np.unique(history.flags[history.flags != 0], return_counts=True)
+        self.flagged.update({FLAG_WORDS[flag]: int(n) for flag, n in zip(flags, counts, strict=True)})
+        self.openings.append(history[np.arange(min(len(history), SAMPLE))])  # A slice would keep it all.
+        self.outlines.append(thinned(history[history.flags != Flag.EXCLUDED], 1))
 
 
 def write(db: Db, site_id: str, pairs: Sequence[tuple[History, History]], changes: Changes) -> None:
@@ -43,7 +59,7 @@ def write(db: Db, site_id: str, pairs: Sequence[tuple[History, History]], change
             changes.removed -= int(there.sum())
         changes.removed += len(stored)
         if fresh.any():
-            changes.readings.append(wanted if fresh.all() else wanted[fresh])
+            changes.add(wanted if fresh.all() else wanted[fresh])
         if stale.any():
             first, last = stored.times[stale][[0, -1]]
             deletions.append((numbers[stored.key], moment(first), moment(last)))

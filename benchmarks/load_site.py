@@ -1,0 +1,116 @@
+"""A synthetic job of any number of instruments, each read every hour for over two years."""
+
+import io
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+import pandas as pd
+
+from models.design import design_values
+from models.readings import request_at, seconds
+from models.site_file import parse_site
+
+HISTORY = 20_000
+"""Hourly scans of each instrument before the live part of the benchmark."""
+_ROOM = 2_000
+"""Hours that are left before the present, for the scans that follow."""
+_KPA_PER_DIGIT, _ZERO_DIGITS, _WATER = -0.1, 9500, 9.81
+
+_SITE = """
+format = 1
+id = "load"
+name = "Synthetic pit under load"
+timezone = "UTC"
+synthetic = true
+groundwater = {{ water_table = 2 }}
+layers = [
+  {{ name = "clay", bottom = 18, unit_weight = "13 kN/m3", E = "4000 kPa", k = "4e-9 m/s" }},
+  {{ name = "lens", bottom = 20, unit_weight = "17 kN/m3", E = "20000 kPa", k = "2e-5 m/s" }},
+  {{ name = "deep clay", bottom = 40, unit_weight = "13 kN/m3", E = "8000 kPa", k = "2e-9 m/s" }},
+]
+fit = [{{ parameter = "clay.E", factor = 2.5 }}, {{ parameter = "lens.k", factor = 5 }}]
+zones = [{{ name = "pit", polygon = [[0, 0], [80, 0], [80, 50], [0, 50]] }}]
+wells = [
+  {{ name = "W1", x = 20.5, y = 25.5, radius = 0.1, screen = [18, 20] }},
+  {{ name = "W2", x = 60.5, y = 25.5, radius = 0.1, screen = [18, 20] }},
+]
+works = [
+  {{ kind = "pump", wells = ["W1", "W2"], rate = "10 m3/d", start = {days[10]} }},
+  {{ kind = "excavate", zone = "pit", to_depth = 2, start = {days[100]}, end = {days[300]} }},
+  {{ kind = "excavate", zone = "pit", to_depth = 4, start = {days[500]}, end = {days[1000]} }},
+]
+"""
+_TRIGGERS = [
+    ("drawdown", "PZ-*", "quantity = 'drawdown'", "amber = '14 m', red = '20 m'"),
+    ("heave", "BM-*", "quantity = 'heave'", "amber = '400 mm', red = '600 mm'"),
+    ("church", "BM-1", "quantity = 'heave'", "amber = '5 mm', red = '600 mm'"),
+    ("fall", "PZ-*", "kind = 'rate'\nquantity = 'drawdown'\nwindow = '3 d'", "amber = '3 m/d'"),
+    ("rise", "BM-*", "kind = 'rate'\nquantity = 'heave'\nwindow = '3 d'", "amber = '5 mm/d'"),
+    ("design", "BM-*", "kind = 'design'\nquantity = 'heave'", "amber = '200 %'"),
+    ("forecast", "PZ-*", "kind = 'band'\nquantity = 'drawdown'\npersistence = 3", "amber = '400 %'"),
+    ("silence", "*", "kind = 'overdue'\nevery = '1000 d'", "amber = '125 %'"),
+]
+
+
+class Job:
+    """Three fifths of the instruments are vibrating wires, and the rest automatic levelling points."""
+
+    def __init__(self, count: int) -> None:
+        now = datetime.now(UTC).replace(minute=0, second=0, microsecond=0)
+        self.start = now - timedelta(hours=HISTORY + _ROOM)
+        self.wires = [f"PZ-{n + 1}" for n in range(3 * count // 5)]
+        self.names = self.wires + [f"BM-{n + 1}" for n in range(count - len(self.wires))]
+        self.text = self._site_text()
+        site = parse_site(self.text)
+        hours = np.r_[0, 240 + np.geomspace(0.01, 2000, 60), np.arange(2400, HISTORY + _ROOM + 200, 100)]
+        request = request_at(site, [self.start + timedelta(hours=hour) for hour in np.r_[hours, 240]])
+        curves = request.assign(value=design_values(site, request), time=seconds(request["time"]))
+        self._curves = curves.pivot_table("value", "time", "instrument")[self.names]
+
+    def logger_file(self, first: int, count: int) -> bytes:
+        """A Campbell file of so many scans: the design prediction, with noise."""
+        times, values = self._scans(first, count)
+        wires = len(self.wires)
+        pressure = _WATER * (19 - 2 - values[:, :wires])
+        hertz = np.sqrt(1000 * (_ZERO_DIGITS + pressure / _KPA_PER_DIGIT))
+        units = ["Hz"] * wires + ["mm"] * (len(self.names) - wires)
+        file = io.StringIO()
+        file.write(f"TOA5,load,CR6,1\nTIMESTAMP,{','.join(self.names)}\nTS,{','.join(units)}\n,Smp\n")
+        row = '"%s"' + ",%.2f" * len(self.names) + "\n"
+        for time, scan in zip(times.tz_localize(None), np.c_[hertz, 1000 * values[:, wires:]], strict=True):
+            file.write(row % (time, *scan.tolist()))
+        return file.getvalue().encode()
+
+    def copy_rows(self, first: int, count: int) -> bytes:
+        """The same readings, ready made for COPY."""
+        times, values = self._scans(first, count)
+        return "".join(
+            f"{time}\t{value:.5f}\t{series}\t0\n"
+            for time, scan in zip(map(str, times), values.tolist(), strict=True)
+            for series, value in enumerate(scan)
+        ).encode()
+
+    def _scans(self, first: int, count: int) -> tuple[pd.DatetimeIndex, np.ndarray]:
+        times = pd.date_range(self.start + timedelta(hours=first), periods=count, freq="h")
+        at = self.start.timestamp() + 3600 * np.arange(first, first + count)
+        design = np.column_stack([np.interp(at, self._curves.index, self._curves[n]) for n in self.names])
+        noise = [0.01 if name in self.wires else 0.0002 for name in self.names]
+        return times, design + np.random.default_rng(first).normal(0, noise, design.shape)
+
+    def _site_text(self) -> str:
+        days = [(self.start + timedelta(days=day)).isoformat() for day in range(1001)]
+        text = _SITE.format(days=days)
+        for name, instruments, keys, limits in _TRIGGERS:
+            text += f"[[triggers]]\nname = '{name}'\ninstruments = '{instruments}'\n{keys}\n"
+            text += f"above = {{ {limits} }}\n"
+        places = np.random.default_rng(0).uniform([-20, -20], [100, 70], (len(self.names), 2)).round()
+        places[len(self.wires)] = 40, 25
+        for name, (x, y) in zip(self.names, places, strict=True):
+            text += f"[[instruments]]\nname = '{name}'\nx = {x}\ny = {y}\n"
+            if name in self.wires:
+                text += f"kind = 'piezometer'\ndepth = 19\n[[calibrations]]\ninstrument = '{name}'\n"
+                text += f"kind = 'linear'\nunit = 'kPa'\nG = {_KPA_PER_DIGIT}\nR0 = {_ZERO_DIGITS}\n"
+            else:
+                text += f"kind = 'benchmark'\n[[channels]]\nname = '{name}'\ninstrument = '{name}'\n"
+                text += "reads = 'heave'\n"
+        return text
