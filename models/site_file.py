@@ -54,6 +54,8 @@ def parse_toml(text: str, name: str) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         cause, _, position = str(error).partition(" (at ")
         remedy = 'Put text and amounts in straight quotes, like E = "2500 kPa", and use decimal points.'
+        if re.search(r'^[^"\'#\n]*\xa0', text, re.M):
+            remedy = "It has no-break spaces, as text copied from a page does. Type plain spaces for them."
         place = f"{name}, {position.rstrip(')')}" if position else name
         raise InputError(place, f"this is not valid TOML: {shorten(cause, 120)}.", remedy) from None
 

@@ -112,15 +112,7 @@ def piping(ask: Ask, pit: Pit, layer: Layer, time: float, drawdown: float) -> It
     head = _head(site, layer, floor, drawdown)
     inputs = {"floor": floor, "drawdown": drawdown, "head": head}
     if pit.wall is not None and pit.wall.depth > floor + THIN:
-        embedment, weight = pit.wall.depth - floor, ask.mean_unit_weight(floor, pit.wall.depth)
-        gradient = stability.wall_exit_gradient(head, embedment)
-        narrow = statement(
-            "piping_narrow_pit",
-            "The pit is narrow beside the embedment of its wall, so the true gradient is steeper than this "
-            "and the factor lower. Check it by a flow net or the section engine.",
-        )
-        one = _gradient("piping", inputs | {"embedment": embedment}, weight, gradient)
-        yield replace(one, notes=(narrow,) * (head > 0 and pit.sides[0] < _NARROW * embedment))
+        yield _beside_wall(ask, pit, layer, inputs | {"embedment": pit.wall.depth - floor})
         return
     gradient = 0.0
     if head > 0:
@@ -128,6 +120,42 @@ def piping(ask: Ask, pit: Pit, layer: Layer, time: float, drawdown: float) -> It
         inputs |= {"drops": drops, "exit_cell": cell}
         gradient = stability.net_exit_gradient(head, drops, cell)
     yield _gradient("piping_net", inputs, float(ask.each([layer], "unit_weight")[0]), gradient)
+
+
+def _beside_wall(ask: Ask, pit: Pit, layer: Layer, inputs: dict[str, float]) -> Calculation:
+    """The formula is for one wall in deep, uniform ground. The first layer that is unlike the floor's tells.
+
+    One that is much more permeable brings the whole head to its roof, so the gradient is at least h/l.
+    """
+    floor, head, embedment = inputs["floor"], inputs["head"], inputs["embedment"]
+    gradient, note = stability.wall_exit_gradient(head, embedment), None
+    confined = confined_layers(ask.site)
+    below = (other for other in ask.site.layers if other.bottom > layer.bottom)
+    unlike = next((other for other in below if other in confined or not other.is_permeable), layer)
+    path = top_of(ask.site.layers, unlike) - floor
+    if unlike.is_permeable and 0 < path < np.pi * embedment:
+        gradient = head / path
+        note = statement(
+            "piping_over_aquifer",
+            '"{layer}" is much more permeable, and brings the whole head to {path} m under the floor. The '
+            "gradient is taken over that length.",
+            layer=unlike.name,
+            path=f"{path:.3g}",
+        )
+    elif 0 < path < embedment:
+        note = statement(
+            "piping_cut_off",
+            'The wall reaches into "{layer}". If it is sealed there, less water flows than this takes.',
+            layer=unlike.name,
+        )
+    elif pit.sides[0] < _NARROW * embedment:
+        note = statement(
+            "piping_narrow_pit",
+            "The pit is narrow beside the embedment of its wall, so the true gradient is steeper than this "
+            "and the factor lower. Check it by a flow net or the section engine.",
+        )
+    one = _gradient("piping", inputs, ask.mean_unit_weight(floor, floor + embedment), gradient)
+    return replace(one, notes=(note,)) if note and head > 0 else one
 
 
 def quick_condition(ask: Ask, pit: Pit, layer: Layer, time: float, drawdown: float) -> Iterator[Calculation]:

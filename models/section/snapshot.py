@@ -38,7 +38,7 @@ class WallForces:
 
 @dataclass(frozen=True)
 class Exit:
-    """The steepest upward gradient at the open floor, and the one that would float its soil."""
+    """The steepest upward gradient at the open floor, or its permeable part, and the one that floats it."""
 
     gradient: float
     critical: float
@@ -173,7 +173,9 @@ class Snapshot:
         below = np.minimum(depth + _EXIT_LENGTH, e.depths[-1])
         rise = (e.at("pressure", distance, below) - e.at("pressure", distance, depth, cells)) @ self.head
         gradients = np.maximum(rise / (below - depth), 0)
-        worst = int(gradients.argmax())
+        # Only permeable soil boils, so a steeper gradient in clay beside it must not take its place.
+        permeable = np.array([layer.is_permeable for layer in self.site.layers])[self.section.layer[cells]]
+        worst = int(np.lexsort((gradients, permeable))[-1])
         layer = self.site.layers[self.section.layer[cells[worst]]]
         critical = (layer.unit_weight or np.nan) / WATER_UNIT_WEIGHT - 1
         return Exit(float(gradients[worst]), critical, distance[worst], depth[worst], layer.is_permeable)

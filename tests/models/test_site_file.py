@@ -102,6 +102,7 @@ def test_pore_pressures_far_below_hydrostatic():
         ("America/Mexico_City", "Mexico City", "timezone", 'Did you mean "America/Mexico_City"?'),
         ("format = 1", "format = 2", "format", "upgrade"),
         ('name = "pit"', "name = “pit”", "column 8", "straight quotes"),
+        ('name = "pit"', 'name\xa0= "pit"', "column 5", "no-break spaces"),
     ],
 )
 def test_a_mistake_gets_its_line_cause_and_remedy(old, new, place, said):

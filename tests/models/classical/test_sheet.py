@@ -161,6 +161,16 @@ def test_a_formula_outside_its_range_says_so():
     assert [[n.code for n in own] for own in notes] == [["struts_in_stiff_clay"], ["piping_narrow_pit"], []]
 
 
+def test_gravel_under_the_floor_brings_it_the_whole_head():
+    """The third flow net of Vázquez Guillén (2002): 10 m of head are spent over eight squares of 2.14 m."""
+    silt, walls = SAND | {"bottom": 27.12, "k": "1e-6 m/s"}, [WALL | {"depth": 27.12}]
+    tables = {"groundwater": {"water_table": 0}, "works": [work("excavate", 0, 5, zone="pit", to_depth=10)]}
+    gravel = sand_pit(layers=[silt, SAND | {"name": "gravel"}], walls=walls, **tables)
+    assert_allclose(found(gravel, "piping").results["gradient"], 10 / (8 * 2.14))
+    clay = sand_pit(layers=[silt | {"bottom": 20}, SAND | {"name": "clay", "k": "1e-9 m/s"}], walls=walls)
+    assert [note.code for note in found(clay, "piping").notes] == ["piping_cut_off"]
+
+
 def test_piping_takes_an_artesian_head_that_was_measured_deep_in_the_sand():
     water = {"water_table": 1, "pore_pressures": [[25, f"{27 * 9.81} kPa"]]}
     assert_allclose(found(sand_pit(walls=[WALL], groundwater=water), "piping").factor, np.pi * 6 / 7)

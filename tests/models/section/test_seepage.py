@@ -87,6 +87,17 @@ def test_upward_flow_from_an_aquifer_into_a_walled_pit():
     assert starts == pytest.approx((np.arange(8) + 0.5) / 8 * 6 * 2.14, abs=0.5)
 
 
+def test_a_steep_gradient_in_a_clay_floor_does_not_hide_the_sand_of_a_sump():
+    site = section_site(
+        groundwater={"water_table": 0, "base": "drained"},
+        layers=[layer("clay", 6, 1e5, 1e-9), layer("sand", 12, 1e5, 1e-4)],
+        zones=[circle(20), circle(2) | {"name": "sump"}],
+        works=[dig(5.5), dig(6.5) | {"zone": "sump"}],
+    )
+    (steady,) = solved(site, 300)
+    assert (steady.exit.permeable, steady.exit.distance <= 2) == (True, True)
+
+
 def test_a_wall_leaks_as_a_thick_pipe_does():
     site = section_site(
         layers=[layer("gravel", 10, 1e5, 1e-2), layer("clay", 20, 1e5, 1e-13)],
