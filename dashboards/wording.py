@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
-from dashboards.catalogues import catalogue as catalogue
+from dashboards.catalogues import catalogue
 from dashboards.messages import error_in_spanish, message_in_spanish, place_in_spanish
 from models.presentation import SHOWN_UNITS, Display
 from models.quantities import Quantity

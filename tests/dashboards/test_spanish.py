@@ -7,7 +7,7 @@ from string import Formatter
 
 from jinja2 import Environment, nodes
 
-from dashboards.wording import catalogue
+from dashboards.catalogues import catalogue
 
 ROOT = Path(__file__).resolve().parents[2]
 
