@@ -34,7 +34,7 @@ def _facts(condition: Condition, w: Wording) -> Facts:
     size = condition.database_bytes / 1e6
     pairs = [
         (w("Live workers"), str(len(condition.workers))),
-        (w("Calendar"), w("Is running") if condition.calendar else w("Is stopped")),
+        (w("Calendar"), w("Running") if condition.calendar else w("Stopped")),
         (w("Sites last checked"), w.time(condition.sites_checked_at)),
         (w("Database size"), f"{number(size)} MB" if size < 1000 else f"{number(size / 1000)} GB"),
         ("PostgreSQL", condition.database_version),
@@ -65,18 +65,19 @@ def _jobs(condition: Condition, w: Wording) -> Table:
     rows = [
         [
             Cell(tasks.get(job.task, job.task)),
+            Cell(str(job.id)),
             _site(job.site),
             moment_cell(job.since, w, clock=True),
             _state(job, w),
         ]
         for job in condition.jobs
     ]
-    return Table(w("Jobs"), [w("Job"), w("Site"), w("Since"), w("State")], rows)
+    return Table(w("Jobs"), [w("Job"), "#", w("Site"), w("Since"), w("State")], rows)
 
 
 def _state(job: Job, w: Wording) -> Cell:
     if job.stall is None:
-        return Cell(w("Is running") if job.state == "running" else w("Is waiting"))
+        return Cell(w("Running") if job.state == "running" else w("Waiting"))
     stalls = {
         "abandoned": w("Stalled: its worker is gone"),
         "not started": w("Stalled: not started"),
@@ -102,14 +103,15 @@ def _failures(condition: Condition, w: Wording) -> Table:
     kinds = {"run": w("Back-analysis"), "report": w("Report"), "job": w("Job")}
     rows = [
         [
-            Cell(f"{kinds[failure.kind]} {failure.id}"),
+            Cell(kinds[failure.kind]),
+            Cell(str(failure.id)),
             _site(failure.site),
             moment_cell(failure.at, w, clock=True),
             Cell(w.error(failure.error) if failure.error else w("The worker's log has the details.")),
         ]
         for failure in condition.failures
     ]
-    return Table(w("Failures in the last week"), [w("Job"), w("Site"), w("Time"), w("Cause")], rows)
+    return Table(w("Failures in the last week"), [w("Job"), "#", w("Site"), w("Time"), w("Cause")], rows)
 
 
 def _site(site_id: str | None, page: str = "") -> Cell:

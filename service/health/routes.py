@@ -1,5 +1,11 @@
 from fastapi import APIRouter, FastAPI, Request, Response
-from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, CollectorRegistry, ProcessCollector, generate_latest
+from prometheus_client import (
+    CONTENT_TYPE_PLAIN_0_0_4,
+    CollectorRegistry,
+    ProcessCollector,
+    disable_created_metrics,
+    generate_latest,
+)
 
 from dashboards.wording import Wording
 from models.version import VERSION
@@ -19,6 +25,7 @@ class Exposition(Response):
 
 
 def install(app: FastAPI) -> None:
+    disable_created_metrics()  # type: ignore[no-untyped-call]
     app.state.metrics = CollectorRegistry()
     ProcessCollector(registry=app.state.metrics)
     app.add_middleware(Traffic, registry=app.state.metrics)

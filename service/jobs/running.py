@@ -45,7 +45,7 @@ def _persist(name: str, loop: Loop, store: Store) -> None:
         try:
             loop(store, stopping)
         except (psycopg.OperationalError, ConnectorException) as error:
-            log.warning("%s lost the database and will try again: %s", name, error)
+            log.warning("%s lost the database and will try again: %s", name, error.__cause__ or error)
         except Exception:
             log.exception("%s failed and will start again.", name)
         stopping.wait(1)
