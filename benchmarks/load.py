@@ -72,7 +72,7 @@ def fitting(service: Service) -> Figures:
     path = f"{API}/runs/{service.client.post(f'{API}/runs').raise_for_status().json()['id']}"
     wait(lambda: service.client.get(path).json()["finished_at"], 3600, pause=1)
     run = service.client.get(path).json()
-    assert run["in_force"], (run["status"], run["error"], run.get("checklist"))
+    assert run["in_force"], (run["status"], run["error"], run.get("checks"))
     yield "Back-analysis, s", (pd.Timestamp(run["finished_at"]) - pd.Timestamp(run["started_at"])).seconds
 
 

@@ -25,7 +25,8 @@ from service.alerts.measures import SAME_SURVEY, Watch, measure, past_a_limit, t
 from service.alerts.outlook import check_forecast
 from service.alerts.safety import check_safety
 from service.alerts.silence import check_overdue
-from service.readings.store import in_batches, load_readings
+from service.readings.portions import in_batches
+from service.readings.store import load_readings
 from service.sites.revisions import lock_site
 from service.store.database import Db
 

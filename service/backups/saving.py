@@ -10,21 +10,20 @@ from models.errors import InputError
 from models.version import VERSION
 from service.backups import contents
 from service.backups.contents import JOB_COLUMNS, JOBS, Manifest, SavedTable
-from service.store import schema, timescale
+from service.store import schema
 from service.store.database import Db, one
 
 
 def save(db: Db, file: IO[bytes]) -> Manifest:
-    """`db` is a connection for this alone. Nothing is migrated, so this can precede an upgrade."""
+    """`db` is a snapshot. Nothing is migrated, so this can precede an upgrade."""
     contents.fix_text_forms(db)
-    db.execute(f"SELECT pg_advisory_lock_shared({schema.LOCK})")
-    timescale.hold_compression(db)
-    with db.transaction(), zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        db.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         if not schema.is_a_store(db):
             raise InputError("the database", "Plomada has never used it.", "Check PLOMADA_DATABASE_URL.")
         migrations = schema.applied_migrations(db)
         tables = contents.tables_in(db, migrations) | {JOBS: JOB_COLUMNS}
+        # An upgrade that starts meanwhile must wait, since it may rewrite a table under the snapshot.
+        db.execute(sql.SQL("LOCK {} IN ACCESS SHARE MODE").format(contents.column_list(tables)))
         manifest = Manifest(
             format=contents.FORMAT,
             software=VERSION,

@@ -26,7 +26,7 @@ def command(
         database_address(data, existing=True) as address,
         nullcontext(sys.stdout.buffer) if piped else new_backup(file) as out,
         explained(),
-        Store(address).connect() as db,
+        Store(address).snapshot() as db,
     ):
         manifest = save(db, out)
     print(f"Saved {manifest.in_words()}.", file=sys.stderr)

@@ -35,7 +35,7 @@ def command(
         raise InputError(str(out), "its name does not tell its format.", "Give --format csv, xlsx or ags.")
     chosen = {"instrument": instrument or [], "from": start, "to": end, "quantity": quantity}
     selection = Selection.model_validate(chosen | {"flags": flags, "usable": usable})
-    with open_store(data) as store, store.transaction() as db:
-        content = export(db, site_id, kind, selection)
-    with out.open("wb") if out else nullcontext(sys.stdout.buffer) as file:
-        file.writelines(content)
+    with open_store(data) as store:
+        content = export(store, site_id, kind, selection)
+        with out.open("wb") if out else nullcontext(sys.stdout.buffer) as file:
+            file.writelines(content)

@@ -10,7 +10,6 @@ from dashboards.blocks import Block, Bullets, Cell, Facts, Table, moment_cell, n
 from dashboards.instrument import kind_of, terms_of
 from dashboards.series import depth_in_words
 from dashboards.wording import Wording
-from ingest.limits import MAX_BYTES
 from models.quantities import Quantity
 from models.readings import in_terms_of
 from models.site import Site
@@ -19,9 +18,8 @@ from service.pages.visit import Working
 from service.readings.mappings import list_channels
 from service.readings.originals import list_imports
 from service.readings.report import ImportReport
-from service.readings.routes import Upload, post_readings
+from service.readings.routes import File, Upload, post_readings
 from service.readings.store import latest_readings
-from service.web.requests import raw_body
 
 router = APIRouter(prefix="/sites/{site_id}", include_in_schema=False)
 
@@ -79,9 +77,7 @@ def _counts(report: ImportReport, w: Wording) -> list[tuple[str, int]]:
 
 
 @router.post("/upload")
-def upload(
-    visit: Working, content: Annotated[bytes, raw_body(MAX_BYTES)], wanted: Annotated[Upload, Query()]
-) -> Response:
+def upload(visit: Working, content: File, wanted: Annotated[Upload, Query()]) -> Response:
     """As the API's route for readings, with its report laid out for a page."""
     w = visit.w
     report = post_readings(visit.site.id, visit.actor, wanted, content, visit.store)

@@ -1,19 +1,22 @@
 """A selection of a site's readings as a file."""
 
 from collections.abc import Iterator
-from typing import Literal
+from itertools import islice
+from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from ingest.exports.ags4 import readings_ags4
-from ingest.exports.excel import readings_workbook
+from ingest.exports.excel import MAX_ROWS, readings_workbook
 from ingest.exports.table import readings_csv, stated_as
+from ingest.history import History
 from models.flags import Flag
 from models.quantities import Quantity
 from service.readings.decisions import instrument_named, period
+from service.readings.portions import Span, in_spans
 from service.readings.store import load_histories
 from service.sites.revisions import load_site
-from service.store.database import Db
+from service.store.database import Db, Store
 
 Format = Literal["csv", "xlsx", "ags"]
 
@@ -31,25 +34,39 @@ class Selection(BaseModel):
     usable: bool = Field(False, description="Only the readings that a back-analysis would use.")
 
 
-def export(db: Db, site_id: str, kind: Format, selection: Selection) -> Iterator[bytes]:
-    """The readings are loaded at once, so the transaction may end before the file is sent."""
-    stored = load_site(db, site_id)
-    site, quantity = stored.site, selection.quantity
-    start, end = period(site, selection.start, selection.end)
-    names = [instrument_named(site, name) for name in selection.instrument if name] or None
-    without = (
-        [flag for flag in Flag if flag] if selection.usable else [] if selection.flags else [Flag.EXCLUDED]
-    )
-    base = quantity and quantity.base
-    histories = list(
-        load_histories(db, site_id, instruments=names, quantity=base, start=start, end=end, without=without)
-    )
-    if kind == "ags":
-        return (text.encode() for text in readings_ags4(site, histories, stored.now.date()))
-    if kind == "xlsx":
-        return iter([readings_workbook(site, stated_as(site, histories, quantity))])
-    histories = [history for history in histories if quantity or history.quantity != Quantity.DISCHARGE]
-    return (
-        t.encode()
-        for t in readings_csv(stated_as(site, histories, quantity), site.zone_info, selection.flags)
-    )
+def export(store: Store, site_id: str, kind: Format, selection: Selection) -> Iterator[bytes]:
+    """A mistake in the selection is raised at once. A long table is read as it is sent."""
+    with store.transaction() as db:
+        stored = load_site(db, site_id)
+        site, quantity = stored.site, selection.quantity
+        whole = period(site, selection.start, selection.end)
+        names = [instrument_named(site, name) for name in selection.instrument if name] or None
+        excluded = [] if selection.flags else [Flag.EXCLUDED]
+        without = [flag for flag in Flag if flag] if selection.usable else excluded
+        chosen: dict[str, Any] = {"instruments": names, "quantity": quantity and quantity.base}
+
+        def load(db: Db, span: Span) -> list[History]:
+            return list(load_histories(db, site_id, start=span[0], end=span[1], without=without, **chosen))
+
+        def table(histories: list[History]) -> Iterator[bytes]:
+            wanted = [history for history in histories if quantity or history.quantity != Quantity.DISCHARGE]
+            return map(
+                str.encode, readings_csv(stated_as(site, wanted, quantity), site.zone_info, selection.flags)
+            )
+
+        def long_table() -> Iterator[bytes]:
+            yield from table([])
+            with store.snapshot() as db:
+                for span in spans:
+                    yield from islice(table(load(db, span)), 1, None)
+
+        if kind == "ags":
+            return map(str.encode, readings_ags4(site, load(db, whole), stored.now.date()))
+        spans = in_spans(db, site_id, names, whole)
+        if kind == "csv":
+            return long_table() if len(spans) > 1 else table(load(db, whole))
+        rows: list[History] = []
+        for span in spans:
+            if sum(map(len, rows)) <= MAX_ROWS:  # Enough for the workbook to be refused.
+                rows += stated_as(site, load(db, span), quantity)
+    return iter([readings_workbook(site, rows)])

@@ -1,3 +1,5 @@
+from functools import partial
+from pathlib import Path
 from typing import Annotated
 
 from fastapi import APIRouter, HTTPException, Query, Response
@@ -12,11 +14,12 @@ from service.access import Engineer, Logger, Viewer
 from service.readings.decisions import Decision, decide, instrument_named, period
 from service.readings.exports import Format, Selection, export
 from service.readings.imports import import_file
+from service.readings.large_files import taken_by_size
 from service.readings.profiles import load_profiles
 from service.readings.report import ImportReport
 from service.sites.revisions import load_site
 from service.store.database import Store
-from service.web.requests import AppStore, file_body, raw_body
+from service.web.requests import AppStore, file_body, spooled_body
 
 router = APIRouter(prefix="/api/v1/sites/{site_id}", tags=["readings"])
 
@@ -26,6 +29,7 @@ _MEDIA_TYPES = {
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "ags": "text/plain; charset=utf-8",
 }
+File = Annotated[bytes | Path, spooled_body(MAX_BYTES)]
 Chosen = Annotated[Selection, Query()]
 
 
@@ -50,17 +54,14 @@ def post_readings(
     site_id: str,
     actor: Logger,
     upload: Annotated[Upload, Query()],
-    content: Annotated[bytes, raw_body(MAX_BYTES)],
+    content: File,
     store: AppStore,
 ) -> ImportReport:
     """Store a file whole, and check its readings against the triggers. Sending it again changes nothing."""
     settings, engineer = upload.over(), actor.may("engineer", site_id)
     if not engineer and (upload.preview or (upload.source and settings != Settings())):
         raise HTTPException(403, "A preview, or new settings for a source, need the role engineer.")
-    with store.transaction() as db:
-        report = import_file(
-            db, site_id, upload.name, content, actor.name, settings, upload.source, upload.preview
-        )
+    report = taken_by_size(store, content, partial(_import, site_id, actor.name, upload))
     if not upload.preview:
         report.log(site_id, actor.name)
     # A logger's token may send readings, and may not see any.
@@ -118,8 +119,14 @@ def restore_readings(site_id: str, actor: Engineer, store: AppStore, decision: D
         return Recomputed(**decide(db, site_id, decision, False, actor.name).counts)
 
 
-def _exported(store: Store, site_id: str, kind: Format, selection: Selection) -> Response:
+def _import(site_id: str, who: str, upload: Upload, store: Store, content: bytes) -> ImportReport:
     with store.transaction() as db:
-        content = export(db, site_id, kind, selection)
+        return import_file(
+            db, site_id, upload.name, content, who, upload.over(), upload.source, upload.preview
+        )
+
+
+def _exported(store: Store, site_id: str, kind: Format, selection: Selection) -> Response:
+    content = export(store, site_id, kind, selection)
     headers = {"Content-Disposition": f'attachment; filename="{site_id}-readings.{kind}"'}
     return StreamingResponse(content, headers=headers, media_type=_MEDIA_TYPES[kind])

@@ -18,8 +18,6 @@ from service.store.database import Db
 EPOCH = 946_684_800_000_000
 """PostgreSQL counts microseconds from the year 2000."""
 
-_IN_MEMORY = 250_000
-
 # One packed value a series travels many times faster than a row a reading.
 _PACKED = np.dtype([("time", ">i8"), ("value", ">f8"), ("flag", ">i2")])
 _PACK: LiteralString = "string_agg(timestamptz_send(time) || float8send(value) || int2send(flag), '')"
@@ -90,22 +88,6 @@ def latest_readings(db: Db, site_id: str, **selection: Any) -> pd.DataFrame:
 def thinned_readings(db: Db, site_id: str, buckets: int = 1000, **selection: Any) -> pd.DataFrame:
     """For a chart: few enough to draw, with every peak and every kind of flag."""
     return frame_of(thinned(history, buckets) for history in load_histories(db, site_id, **selection))
-
-
-def in_batches(db: Db, site_id: str, names: Collection[str], start: datetime) -> Iterator[list[str]]:
-    """The instruments, in groups whose readings from `start` on can be in memory together."""
-    query = """SELECT instrument, sum((SELECT count(*) FROM readings WHERE series = s.id AND time >= %s)) AS n
-               FROM series s WHERE site = %s AND instrument = ANY(%s) GROUP BY 1 ORDER BY 1"""
-    batch: list[str] = []
-    held = 0
-    for row in db.execute(query, [start, site_id, list(names)]).fetchall():
-        if batch and held + row["n"] > _IN_MEMORY:
-            yield batch
-            batch, held = [], 0
-        batch.append(row["instrument"])
-        held += row["n"]
-    if batch:
-        yield batch
 
 
 def survey_times(db: Db, site_id: str, instrument: str) -> list[datetime]:

@@ -1,6 +1,7 @@
 """Imports with nobody to answer for them: from a watched folder or from MQTT."""
 
 import logging
+from functools import partial
 
 import psycopg
 
@@ -8,6 +9,7 @@ from ingest.reading import settings_for
 from models.errors import InputError
 from models.sources import Settings
 from service.readings.imports import import_file
+from service.readings.large_files import taken_by_size
 from service.readings.originals import imports_of, save_original, save_report, written
 from service.readings.remembered import with_remembered
 from service.readings.report import ImportReport
@@ -25,6 +27,13 @@ def import_unattended(
     Bytes that have come before are passed over, even if their import was undone. A file that is not `final`
     may be half written, so its refusal is not worth keeping.
     """
+    if report := taken_by_size(store, content, partial(_import, site_id, name, who, final)):
+        report.log(site_id, who)
+
+
+def _import(
+    site_id: str, name: str, who: str, final: bool, store: Store, content: bytes
+) -> ImportReport | None:
     with store.transaction() as db:
         stored = load_site(db, site_id)
         sources = with_remembered(db, stored.site).sources
@@ -32,7 +41,7 @@ def import_unattended(
         if any(
             not i.report.error or i.settings == written(settings) for i in imports_of(db, site_id, content)
         ):
-            return
+            return None
         try:
             with db.transaction():
                 report = import_file(db, site_id, name, content, who, settings)
@@ -46,8 +55,8 @@ def import_unattended(
             report = ImportReport(name=name, error="Plomada failed on this file. Its log has the details.")
         if report.error:
             if not final:
-                return
+                return None
             log.warning("A file for the site %s was refused: %r", site_id, report.error)
             report.id = save_original(db, stored, name, content, settings, who)
             save_report(db, report)
-    report.log(site_id, who)
+    return report

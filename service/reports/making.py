@@ -48,8 +48,7 @@ def make(address: str, site_id: str, number: int) -> None:
 def _period(store: Store, report: ClientReport, w: Wording) -> Period:
     days = (report.first_day, report.last_day + timedelta(days=1))
     start, after = (datetime.combine(day, time(), w.zone).astimezone(UTC) for day in days)
-    with store.transaction() as db:
-        db.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+    with store.snapshot() as db:
         stored = load_site(db, report.site)
         end = min(after - timedelta(microseconds=1), stored.now)
         run, failed_since = _runs_at(db, report.site, end)

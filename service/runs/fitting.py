@@ -22,8 +22,7 @@ def fit(address: str, attempt: attempts.Attempt) -> None:
 
     modules_named("hooks")  # Now, and not while this slow process holds the site's lock.
     with store_apart(address) as store:
-        with store.transaction() as db:
-            db.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+        with store.snapshot() as db:
             run, stored = load_run(db, attempt.site, attempt.run), load_site(db, attempt.site)
             query = "SELECT readings_version FROM sites WHERE id = %s"
             version = one(db.execute(query, [run.site]))["readings_version"]

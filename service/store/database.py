@@ -11,6 +11,7 @@ from psycopg_pool import ConnectionPool
 
 from models.errors import InputError
 from service.store.schema import migrate
+from service.store.timescale import hold_compression
 
 Db = psycopg.Connection[DictRow]
 """A connection whose rows are dictionaries and whose times are UTC."""
@@ -58,6 +59,15 @@ class Store:
         """Commits when the block ends, and rolls back if it raises. Waits `patience` seconds to connect."""
         with self._pool.connection(patience) as db, db.transaction():
             yield db
+
+    @contextmanager
+    def snapshot(self) -> Iterator[Db]:
+        """For reading, however long, the store as it was at one instant. It needs no pool."""
+        with self.connect() as db:
+            hold_compression(db)
+            with db.transaction():
+                db.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+                yield db
 
     def connect(self) -> Db:
         """A connection outside the pool, in autocommit, for listening or for holding a session's lock."""

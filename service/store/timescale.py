@@ -4,6 +4,7 @@ import logging
 from contextlib import suppress
 
 import psycopg
+from psycopg.pq import TransactionStatus
 from psycopg.rows import DictRow
 
 log = logging.getLogger(__name__)
@@ -55,13 +56,12 @@ def compress_settled(db: _Db) -> int:
     """Compress the old chunks, and again those that late readings have changed. Gives how many there are.
 
     `db` is in autocommit, so each chunk is locked only for its own turn. TimescaleDB's own policy is not
-    used: it insists on a lock that can deadlock with an import, and it would not wait for a backup.
+    used, because it would not heed `hold_compression`.
     """
     table = version(db) and _hypertable(db)
     if not (table and table["compression_enabled"]):
         return 0
-    db.execute("SET timescaledb.compress_truncate_behaviour = truncate_or_delete")
-    db.execute("SET lock_timeout = '2s'")  # Whoever is writing goes first. There is always a next time.
+    db.execute("SET lock_timeout = '500ms'")  # Whoever is reading goes first. There is always a next time.
     query = "SELECT show_chunks('readings', older_than => %s::interval)::text AS name"
     done = 0
     for chunk in db.execute(query, [SETTLED_AFTER]).fetchall():
@@ -73,8 +73,13 @@ def compress_settled(db: _Db) -> int:
 
 
 def hold_compression(db: _Db) -> None:
-    """Until this connection closes, no chunk is rewritten under its snapshot."""
-    db.execute(f"SELECT pg_advisory_lock_shared({_LOCK})")
+    """Until the transaction ends; or, outside one, until the connection closes.
+
+    A snapshot that is older than a chunk's compression finds that chunk empty, so hold it before taking one.
+    A writer holds it so as not to deadlock with compression.
+    """
+    scope = "" if db.info.transaction_status == TransactionStatus.IDLE else "xact_"
+    db.execute(f"SELECT pg_advisory_{scope}lock_shared({_LOCK})")
 
 
 def _hypertable(db: _Db) -> DictRow | None:

@@ -1,5 +1,8 @@
 """What routes take from a request: the store, and a body of limited size."""
 
+import tempfile
+from collections.abc import AsyncIterator
+from pathlib import Path
 from typing import Annotated, Any
 
 from fastapi import Depends, HTTPException, Request
@@ -31,6 +34,29 @@ def raw_body(limit: int) -> Any:
     async def body(request: Request) -> bytes:
         allow_body(request, limit)
         return await request.body()
+
+    return Depends(body)
+
+
+def spooled_body(limit: int) -> Any:
+    """As `raw_body`, but one of more than the usual size comes as the path of a temporary file."""
+
+    async def body(request: Request) -> AsyncIterator[bytes | Path]:
+        allow_body(request, limit)
+        start, parts = bytearray(), request.stream()
+        async for part in parts:
+            start += part
+            if len(start) > USUAL_BODY_LIMIT:
+                break
+        else:
+            yield bytes(start)
+            return
+        with tempfile.NamedTemporaryFile(prefix="plomada-upload-") as file:
+            file.write(start)
+            async for part in parts:
+                file.write(part)
+            file.flush()
+            yield Path(file.name)
 
     return Depends(body)
 

@@ -31,7 +31,7 @@ MANIFEST = "plomada-backup.json"
 
 def saved(address, file=None):
     file = file or io.BytesIO()
-    with Store(address).connect() as db:
+    with Store(address).snapshot() as db:
         save(db, file)
     return file.getvalue()
 

@@ -106,14 +106,17 @@ def test_compression_and_imports_at_once_lose_nothing(client, store):
     assert_stored(client, heave)
 
 
-def test_recent_chunks_are_left_and_none_is_touched_during_a_backup(client, store):
+def test_recent_chunks_are_left_and_none_vanishes_from_the_snapshot_of_a_fit_or_a_backup(
+    client, store, wait_for
+):
     client.put(API, content=SITE).raise_for_status()
     post(client, pd.DataFrame({"A": [1, 2]}, [pd.Timestamp("2024-01-01T00:00Z"), pd.Timestamp.now("UTC")]))
-    with store.connect() as backup:
-        timescale.hold_compression(backup)
-        assert compress(store) == 0 and chunks(store) == [False, False]
-        backup.execute("SELECT pg_advisory_unlock_all()")
-    assert compress(store) == 1 and sorted(chunks(store)) == [False, True]
+    with store.snapshot() as db:
+        db.execute("SELECT FROM sites")
+        assert compress(store) == 0
+        assert db.execute("SELECT FROM readings").rowcount == 2
+    wait_for(lambda: compress(store))
+    assert sorted(chunks(store)) == [False, True]
 
 
 def test_a_plain_store_becomes_a_hypertable_with_its_readings(empty_database):

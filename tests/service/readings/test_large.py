@@ -1,0 +1,68 @@
+"""What is done in portions, or in another process, gives what doing it all at once would."""
+
+import io
+from datetime import UTC, datetime, timedelta
+
+import pandas as pd
+import pytest
+
+from service.readings import large_files, portions
+from service.readings.unattended import import_unattended
+
+SITE = """format = 1\nid = "pit"\nname = "Synthetic"\ntimezone = "UTC"
+instruments = [{name = "A", kind = "benchmark", x = 0, y = 0}, {name = "B", kind = "benchmark", x = 9, y = 0},
+               {name = "C", kind = "benchmark", x = 5, y = 5}]
+[[triggers]]
+name = "speed"
+kind = "rate"
+instruments = "*"
+quantity = "heave"
+window = "1 d"
+above = {amber = "2 mm/d"}
+below = {amber = "-2 mm/d"}
+"""
+HEADING = "time,instrument,quantity,depth,value,unit\n"
+RATES = {"A": 2.4, "B": 1.2, "C": -4.8}
+
+
+def rows(count, minutes):
+    start = datetime(2026, 1, 1, tzinfo=UTC)
+    return [
+        (start + timedelta(minutes=i * minutes), name, round(rate * i * minutes / 1440, 6))
+        for i in range(count)
+        for name, rate in RATES.items()
+    ]
+
+
+def table(rows):
+    return HEADING + "".join(f"{time.isoformat()},{name},heave,,{mm},mm\n" for time, name, mm in rows)
+
+
+def alerts(pit):
+    return {alert["instrument"]: alert["value"] for alert in pit.call("GET", "/alerts")}
+
+
+def test_triggers_and_exports_in_portions(pit, monkeypatch):
+    monkeypatch.setattr(portions, "IN_MEMORY", 40)
+    pit.revise("", SITE)
+    sent = rows(150, 30)
+    pit.post(table(sent))
+    assert alerts(pit) == pytest.approx({"A": 2.4, "C": -4.8})
+    assert pit.values() == [mm for *_, mm in sent]
+    assert pit.values(**{"from": "2026-01-01T00:30", "to": "2026-01-03T00:00"}) == [r[2] for r in sent[3:291]]
+    sheet = pd.read_excel(io.BytesIO(pit.call("GET", "/readings.xlsx").content), engine="calamine")
+    assert sheet["value"].tolist() == [mm for *_, mm in sent]
+
+
+def test_a_large_file_is_stored_and_checked_or_refused_in_a_process_of_its_own(pit, store, monkeypatch):
+    monkeypatch.setattr(large_files, "APART", 1_000_000)
+    monkeypatch.setattr("service.readings.imports.take_in", None)  # Fails any import in this process.
+    pit.revise("", SITE)
+    sent = rows(8000, 1)
+    content = table(sent)
+    assert len(content) > 1_000_000
+    assert pit.post(content)["new"] == len(sent)
+    assert pit.call("GET", "/imports/1/file").text == content
+    assert alerts(pit) == pytest.approx({"A": 2.4, "C": -4.8}, rel=1e-4)
+    import_unattended(store, "pit", "wrong.bin", bytes(range(256)) * 4000, "watched folder")
+    assert "not a text file" in pit.call("GET", "/imports")[0]["report"]["error"]
