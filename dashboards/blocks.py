@@ -68,6 +68,10 @@ class Table:
     kind: Literal["table"] = "table"
 
     @property
+    def has_tones(self) -> bool:
+        return any(cell.tone for row in self.rows for cell in row)
+
+    @property
     def numeric(self) -> list[bool]:
         return [any(row[i].numeric for row in self.rows) for i in range(len(self.columns))]
 

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from dashboards.blocks import Cell, Table, moment_cell, value_cell
-from dashboards.charts.limits import triggers_of, usual_terms
-from dashboards.series import depth_in_words
+from dashboards.series import depth_in_words, triggers_of, usual_terms
 from dashboards.status import Status
 from dashboards.wording import MISSING, Wording, number, percent
 from models.instruments import Instrument
@@ -102,7 +101,10 @@ def triggers_table(site: Site, name: str, now: datetime, w: Wording) -> Table:
         for limit in period.limits:
             level = Cell(w.term(limit.level), tone="red" if limit.red else "amber")
             words = Cell(_limit_in_words(trigger, limit, period.every, w))
-            rows.append([Cell(trigger.name), level, words, Cell(trigger.response.get(limit.level, ""))])
+            response = (
+                trigger.response | (trigger.response_es if w.language == "es" else trigger.response_en)
+            ).get(limit.level, "")
+            rows.append([Cell(trigger.name), level, words, Cell(response)])
     return Table(w("Triggers"), [w("Trigger"), w("Level"), w("Limit"), w("What to do")], rows)
 
 

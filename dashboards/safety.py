@@ -44,15 +44,18 @@ def factor_title(factor: Factor, w: Wording, several_pits: bool) -> str:
 def safety_blocks(site: Site, courses: list[Course], now: datetime, w: Wording) -> list[Block]:
     several = len({course.factor.pit.zones for course in courses}) > 1
     titles = [factor_title(course.factor, w, several) for course in courses]
-    rows = [[Cell(title), *_standing(site, c, w)] for title, c in zip(titles, courses, strict=True)]
+    live = {title: c for title, c in zip(titles, courses, strict=True) if c.now or c.ahead or lowest_of(c)[1]}
+    rows = [[Cell(title), *_standing(site, course, w)] for title, course in live.items()]
     columns = [w("Check"), w("Today"), w("Minimum"), w("Piezometer"), w("Next stage"), w("Lowest to come")]
-    notes = list(dict.fromkeys(w.statement(note) for course in courses for note in course.notes))
+    notes = list(dict.fromkeys(w.statement(note) for course in live.values() for note in course.notes))
     notes += [w.statement(note) for course in courses if course.now for note in course.now.notes]
     needs = [text for course in courses for text in _needs(course, w, several)]
     if any(course.now and course.now.factor == np.inf for course in courses):
         notes.append(w("∞ means that nothing drives that failure, as when no water flows upward."))
+    if behind := [title for title in titles if title not in live]:
+        notes.append(w("The digging has gone past these: {checks}.", checks="; ".join(behind)))
     charts = [
-        _chart(site, c, title, now, w) for title, c in zip(titles, courses, strict=True) if c.is_ever_finite
+        _chart(site, c, title, now, w) for title, c in zip(titles, courses, strict=True) if _has_a_curve(c)
     ]
     table = Table(w("Factors of safety"), columns, rows)
     return section(w("Factors of safety"), table, Bullets([*needs, *notes]), Charts(charts))
@@ -93,6 +96,14 @@ def design_blocks(design: list[Shortfall], now: datetime, w: Wording) -> list[Bl
     )
     note = w("From the calculation sheet: the design's ground and the planned pumping, with no readings.")
     return section(title, Table(title, columns, rows), note=note)
+
+
+def _has_a_curve(course: Course) -> bool:
+    """One that applies for some hours at least, and not at one moment alone."""
+    times = np.concatenate(
+        [c.times[np.isfinite(c.values)] for c in (course.design, course.measured, course.forecast)]
+    )
+    return len(times) > 0 and np.ptp(times) > 3600
 
 
 def _standing(site: Site, course: Course, w: Wording) -> list[Cell]:

@@ -7,7 +7,6 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
-from dashboards.charts.limits import usual_terms
 from dashboards.wording import Wording
 from models.arrays import Array
 from models.instruments import Instrument
@@ -15,6 +14,8 @@ from models.quantities import Quantity
 from models.readings import in_terms_of, seconds
 from models.site import Site, quantities_of
 from models.terms import linear_terms
+from models.trigger_checks import watched
+from models.triggers import Trigger, matching
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,16 @@ def split_by_instrument(
     names = [n for n, source in site.measured.items() if isinstance(source, Instrument) or n in frames[0][1]]
     ordered = dict.fromkeys([*(name for name in first if name in names), *names])
     return [Series(site, n, *(frame.iloc[rows.get(n, [])] for frame, rows in frames)) for n in ordered]
+
+
+def triggers_of(site: Site, name: str) -> list[Trigger]:
+    return [t for t in site.triggers if matching(t.instruments, [name]) and name in watched(site, t)]
+
+
+def usual_terms(site: Site, name: str, quantity: Quantity) -> Quantity:
+    """The terms in which the site's people think of a base quantity: those of its first trigger."""
+    own = (trigger.quantity for trigger in triggers_of(site, name) if trigger.kind == "value")
+    return next((written for written in own if written.base is quantity), quantity)
 
 
 def shown_quantities(series: Series) -> list[Quantity]:

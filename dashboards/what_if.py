@@ -41,12 +41,14 @@ def comparison(site: Site, outcome: WhatIf, readings: pd.DataFrame, w: Wording) 
     ]
     verdict, *reasons = plan_in_words(outcome.safety, w)
     tone = "red" if outcome.safety.shortfalls else "quiet" if outcome.safety.unchecked else "good"
+    note = w("The lowest of each factor, as forecast from the readings. A check by design uses no readings.")
+    factors: list[Block] = [Paragraph(note, "note"), _factors_table(outcome, w)]
     triggers = _triggers_table(site, outcome.present_crossings, outcome.crossings, w)
     return [
         Heading(w("Factors of safety")),
         Paragraph(verdict, tone if outcome.safety.lowest or outcome.safety.shortfalls else "quiet"),
         Bullets(reasons),
-        *[_factors_table(outcome, w)] * bool(outcome.safety.lowest),
+        *(factors if outcome.safety.lowest else []),
         *section(w("Triggers ahead"), triggers, note=findings.horizon_in_words(outcome.crossings, w)),
         *section(w("Cautions"), Bullets([w.statement(caution) for caution in outcome.cautions])),
         Heading(w("The forecast under the changed plan")),

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from contourpy import contour_generator
 from matplotlib.ticker import MaxNLocator
-from scipy.interpolate import RectBivariateSpline
+from scipy.interpolate import PchipInterpolator
 from scipy.spatial.distance import cdist
 
 from backanalysis.fitted_ground import fitted_ground as fitted_ground
@@ -82,7 +82,9 @@ def contour_marks(
     # A node beside a well would otherwise take most of the levels for its own cone.
     low, high = np.percentile(values / w.size(surface.quantity), [1, 98])
     fine_x, fine_y = np.linspace(left, right, 4 * _GRID), np.linspace(bottom, top, 4 * _GRID)
-    smooth = RectBivariateSpline(ys, xs, values / w.size(surface.quantity), kx=2, ky=2)(fine_y, fine_x)
+    # A spline would overshoot at a wall, and draw hollows that the model does not have.
+    along_x = PchipInterpolator(xs, values / w.size(surface.quantity), axis=1)(fine_x)
+    smooth = PchipInterpolator(ys, along_x)(fine_y)
     tracer = contour_generator(fine_x / w.size("length"), fine_y / w.size("length"), smooth)
     colour = BLUE if surface.quantity is Quantity.DRAWDOWN else GREEN
     sources = np.array([(source.x, source.y) for source in site.measured.values()]) / w.size("length")

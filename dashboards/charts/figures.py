@@ -142,6 +142,7 @@ def _draw_mark(figure: Figure, axes: Axes, mark: Mark) -> None:
         right, up = (pixels * _POINT / 72 for pixels in mark.offset)
         shifted = axes.transData + ScaledTranslation(right, up, figure.dpi_scale_trans)
         style = {"color": mark.colour, "size": size * 0.9, "ha": mark.align, "va": "center", "clip_on": True}
+        style["bbox"] = {"fc": "white", "alpha": 0.6, "lw": 0, "pad": 0.3} if mark.halo else None
         for x, y, text in zip(mark.x, mark.y, mark.texts, strict=True):
             axes.text(
                 x,

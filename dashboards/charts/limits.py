@@ -6,14 +6,13 @@ from datetime import datetime
 import numpy as np
 
 from dashboards.charts.marks import TONES, Axis, Mark, clock
+from dashboards.series import triggers_of
 from dashboards.wording import Wording, number
 from models.arrays import Array
 from models.instruments import Instrument
 from models.quantities import Quantity
 from models.site import Site
 from models.terms import linear_terms
-from models.trigger_checks import watched
-from models.triggers import Trigger, matching
 
 
 @dataclass(frozen=True)
@@ -33,16 +32,6 @@ class ShownLimit:
         """The steps that a time axis shows."""
         edges = np.r_[x.start, self.starts[(self.starts > x.start) & (self.starts < x.end)], x.end]
         return np.repeat(edges, 2)[1:-1], np.repeat([self.at(edge) for edge in edges[:-1]], 2)
-
-
-def triggers_of(site: Site, name: str) -> list[Trigger]:
-    return [t for t in site.triggers if matching(t.instruments, [name]) and name in watched(site, t)]
-
-
-def usual_terms(site: Site, name: str, quantity: Quantity) -> Quantity:
-    """The terms in which the site's people think of a base quantity: those of its first trigger."""
-    own = (trigger.quantity for trigger in triggers_of(site, name) if trigger.kind == "value")
-    return next((written for written in own if written.base is quantity), quantity)
 
 
 def limits_of(site: Site, name: str, quantity: Quantity, w: Wording, seen: Array) -> list[ShownLimit]:

@@ -39,6 +39,8 @@ class Mark:
     align: Literal["left", "center", "right"] = "left"
     offset: tuple[float, float] = (0, 0)
     """Of text, in CSS pixels to the right and up."""
+    halo: bool = False
+    """Text on a pale ground, to be read over lines."""
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,14 @@
 """The site from above on one date: sectors, wells, instruments, contours and displacement vectors."""
 
-from collections.abc import Mapping, Set
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from typing import Literal
 
 import numpy as np
 import shapely
 
 from dashboards.blocks import SEVERITY
+from dashboards.charts.labels import Labels, Spot, beside
 from dashboards.charts.marks import (
     BLUE,
     EARTH,
@@ -16,7 +16,6 @@ from dashboards.charts.marks import (
     INK,
     PURPLE,
     TONES,
-    Axis,
     Backdrop,
     Chart,
     Mark,
@@ -25,14 +24,11 @@ from dashboards.charts.marks import (
 )
 from dashboards.wording import Wording
 from models.arrays import Array
-from models.earthworks import cells_of
+from models.earthworks import Cell, cells_of
 from models.site import Site
 
 _MOST_LABELS, _TALLEST = 80, 640
-_LETTER = 5.8
-_ALIGN: dict[int, Literal["left", "center", "right"]] = {1: "left", 0: "center", -1: "right"}
-_PLACES = ((9, 0), (-9, 0), (0, 12), (0, -12), (6, 10), (6, -10), (-6, 10), (-6, -10))
-"""Where a label may stand from its point, in pixels, best first."""
+_SECTOR_INK = "#6d5126"
 
 
 @dataclass(frozen=True)
@@ -67,16 +63,21 @@ def running_wells(site: Site, moment: datetime, overlay: Overlay) -> set[str]:
     return {name for work in on for name in work.wells or () if name not in overlay.stopped}
 
 
-def plan_chart(site: Site, moment: datetime, overlay: Overlay, w: Wording, width: int = 700) -> Chart:
-    """`width` is the number of pixels for which the labels are spaced."""
+def plan_chart(
+    site: Site, moment: datetime, overlay: Overlay, w: Wording, width: int = 700, zoom: float = 1
+) -> Chart:
+    """The labels are spaced for `width` pixels, enlarged `zoom` times."""
     size = w.size("length")
     left, bottom, right, top = np.array(extent(site)) / size
     places = {name: np.array([source.x, source.y]) / size for name, source in site.measured.items()}
-    marks = [*_sectors(site, moment, w), *overlay.contours]
+    marks = [*_sectors(site, moment, w), *(mark for mark in overlay.contours if mark.kind != "text")]
     piles = [pile for work in site.works if work.begins <= moment for pile in work.at or ()]
     east, north = np.reshape(piles, (-1, 2)).T / size
     marks.append(Mark("points", east, north, GREY, w("Piles"), 2.5))
-    marks += _vectors(places, overlay.vectors, 0.08 * (right - left), w)
+    longest = max((float(np.hypot(*vector)) for vector in overlay.vectors.values()), default=0.0)
+    arrows = _arrows(places, overlay.vectors, 0.08 * (right - left) / longest) if longest else []
+    moved = w("Horizontal movement (longest {amount})", amount=w.amount(round(longest, 4), "movement"))
+    marks.append(Mark("line", *joined(arrows), PURPLE, moved, 2))
     running, wells = running_wells(site, moment, overlay), [well.name for well in site.wells]
     for on, label in ((True, w("Well on")), (False, w("Well off"))):
         style = Mark("points", [], [], BLUE, label, 12, marker="diamond", hollow=not on)
@@ -85,23 +86,41 @@ def plan_chart(site: Site, moment: datetime, overlay: Overlay, w: Wording, width
         n: at for n, at in places.items() if n not in wells or overlay.tones.get(n) in ("amber", "red")
     }
     marks += status_marks(troubled, overlay, w)
-    urgent = sorted(
-        places,
-        key=lambda n: (SEVERITY.index(overlay.tones.get(n, "good")), n not in overlay.values, n in wells),
-    )
-    texts = {n: f"{n} {overlay.values.get(n, '')}".strip() for n in urgent[:_MOST_LABELS]}
-    scale = min(width / (right - left), _TALLEST / (top - bottom))
-    unit = w.unit("length")
+    unit, scale = w.unit("length"), zoom * min(width / (right - left), _TALLEST / (top - bottom))
     x, y = spanning(f"x ({unit})", [left, right], pad=0), spanning(f"y ({unit})", [bottom, top], pad=0)
-    # A label keeps off the side to which its instrument's arrow points.
-    arrows = {
-        f"\n{n}": places[n] + 14 / scale * np.array(v) / (np.hypot(*v) or 1)
-        for n, v in overlay.vectors.items()
-    }
-    marks += name_marks(texts, places | arrows, np.full(2, scale), marks, x)
+    labels = Labels(x, np.full(2, scale), places.values())
+    labels.keep_off(arrows, 2)
+    marks += _labelled(labels, site, moment, overlay, places, w)
     aspect = float(np.clip((top - bottom) / (right - left), 0.4, 0.68))
     backdrop = overlay.backdrop and overlay.backdrop.in_unit(size)
     return Chart(w("Plan on {date}", date=w.date(moment)), x, y, marks, aspect, True, backdrop)
+
+
+def _labelled(
+    labels: Labels, site: Site, moment: datetime, overlay: Overlay, places: Mapping[str, Array], w: Wording
+) -> list[Mark]:
+    """Where room is short, it goes to instruments in trouble, then to sectors, readings and contours."""
+
+    def name(names: Iterable[str]) -> None:
+        for one in names:
+            labels.place([f"{one} {overlay.values.get(one, '')}".strip(), one], beside(places[one]))
+
+    wells = {well.name for well in site.wells}
+    urgent = sorted(
+        places,
+        key=lambda n: (SEVERITY.index(overlay.tones.get(n, "good")), n not in overlay.values, n in wells),
+    )[:_MOST_LABELS]
+    troubled = [one for one in urgent if overlay.tones.get(one) in ("red", "amber")]
+    name(troubled)
+    for cell, depth in _depths(site, moment):
+        dug = f" −{w.amount(depth, 'length')}" * (depth > 1e-3)
+        labels.place([cell.zones[-1] + dug, cell.zones[-1]], _corners(cell, w), _SECTOR_INK)
+    name(one for one in urgent[len(troubled) :] if one not in wells)
+    for mark in (mark for mark in overlay.contours if mark.kind == "text"):
+        for *at, text in zip(mark.x, mark.y, mark.texts, strict=True):
+            labels.place([text], [(np.array(at), (0, 0))], mark.colour)
+    name(one for one in urgent[len(troubled) :] if one in wells)
+    return labels.marks()
 
 
 def status_marks(places: Mapping[str, Array], overlay: Overlay, w: Wording) -> list[Mark]:
@@ -135,13 +154,16 @@ def _points(places: Mapping[str, Array], overlay: Overlay, style: Mark) -> Mark:
     return replace(style, x=x, y=y, texts=texts, links=[overlay.links.get(name, "") for name in places])
 
 
+def _depths(site: Site, moment: datetime) -> list[tuple[Cell, float]]:
+    """Of each sector that is ever dug."""
+    dug = [cell for cell in cells_of(site) if any(change.depth for change in cell.changes)]
+    return [(cell, float(cell.depth_at(np.array([moment.timestamp()]))[0])) for cell in dug]
+
+
 def _sectors(site: Site, moment: datetime, w: Wording) -> list[Mark]:
     size, marks = w.size("length"), []
-    sources = shapely.MultiPoint([(source.x, source.y) for source in site.measured.values()] or [(0, 0)])
     deepest = max((work.to_depth or 0 for work in site.works), default=0) or 1
-    dug = [cell for cell in cells_of(site) if any(change.depth for change in cell.changes)]
-    for cell in dug:
-        depth = float(cell.depth_at(np.array([moment.timestamp()]))[0])
+    for cell, depth in _depths(site, moment):
         # Triangles, since a sector that others have cut may have holes.
         parts = [p for whole in shapely.get_parts(cell.shape) for p in _without_holes(whole)]
         for part in parts if depth > 1e-3 else ():
@@ -149,40 +171,27 @@ def _sectors(site: Site, moment: datetime, w: Wording) -> list[Mark]:
             marks.append(
                 Mark("area", x, y, EARTH, w("Dug (darker is deeper)"), opacity=0.1 + 0.35 * depth / deepest)
             )
-        text = cell.zones[-1] + (f" −{w.amount(depth, 'length')}" if depth > 1e-3 else "")
-        (east, north), right, up = _quietest_corner(cell.shape, sources)
-        label = Mark(
-            "text",
-            [east / size],
-            [north / size],
-            "#6d5126",
-            size=11,
-            texts=[text],
-            offset=(3 * right, 8 * up),
-        )
-        marks.append(replace(label, align=_ALIGN[right]))
     outlines = joined(
         np.array(ring.coords) / size for zone in site.zones for ring in shapely.get_rings(zone.shape)
     )
     return [*marks, Mark("line", *outlines, EARTH, size=1.3)]
 
 
-def _quietest_corner(
-    shape: shapely.Polygon | shapely.MultiPolygon, sources: shapely.MultiPoint
-) -> tuple[Array, int, int]:
-    """The corner furthest from any instrument, and which way the sector lies from it: right, and up."""
-    left, bottom, right, top = shape.bounds
-    corners = [
-        (shapely.get_coordinates(shapely.shortest_line(shape, shapely.Point(x, y)))[0], inward, upward)
-        for x, inward in ((left, 1), (right, -1))
-        for y, upward in ((top, -1), (bottom, 1))
+def _corners(cell: Cell, w: Wording) -> list[Spot]:
+    """Just inside each of a sector's, and then just outside it, above and below."""
+    left, bottom, right, top = cell.shape.bounds
+    wanted = [
+        (x, y, inward, up) for y, up in ((top, -1), (bottom, 1)) for x, inward in ((left, 1), (right, -1))
     ]
-    return max(
-        corners,
-        key=lambda corner: sources.distance(
-            shapely.Point(corner[0] + np.multiply(corner[1:], ((right - left) / 6, 0)))
-        ),
-    )
+    wanted += [((left + right) / 2, top, 0, 1), ((left + right) / 2, bottom, 0, -1)]
+    return [
+        (
+            shapely.get_coordinates(shapely.shortest_line(cell.shape, shapely.Point(x, y)))[0]
+            / w.size("length"),
+            (3 * inward, 8 * up),
+        )
+        for x, y, inward, up in wanted
+    ]
 
 
 def _without_holes(polygon: shapely.Polygon) -> list[shapely.Polygon]:
@@ -191,58 +200,13 @@ def _without_holes(polygon: shapely.Polygon) -> list[shapely.Polygon]:
     return list(shapely.get_parts(shapely.constrained_delaunay_triangles(polygon)))
 
 
-def _vectors(
-    places: Mapping[str, Array], vectors: Mapping[str, tuple[float, float]], reach: float, w: Wording
-) -> list[Mark]:
-    longest = max((float(np.hypot(*vector)) for vector in vectors.values()), default=0.0)
+def _arrows(
+    places: Mapping[str, Array], vectors: Mapping[str, tuple[float, float]], scale: float
+) -> list[Array]:
     arrows = []
-    for name, vector in vectors.items() if longest > 0 else ():
-        shaft = complex(*vector) / longest * reach
+    for name, vector in vectors.items():
+        shaft = complex(*vector) * scale
         head = [shaft * (1 - 0.3 * np.exp(turn * 1j)) for turn in (0.45, -0.45)]
         path = np.array([0, shaft, head[0], shaft, head[1]])
         arrows.append(places[name] + np.column_stack([path.real, path.imag]))
-    label = w("Horizontal movement (longest {amount})", amount=w.amount(round(longest, 4), "movement"))
-    return [Mark("line", *joined(arrows), PURPLE, label, 2)]
-
-
-def name_marks(
-    texts: Mapping[str, str], places: Mapping[str, Array], pixels: Array, drawn: list[Mark], x: Axis
-) -> list[Mark]:
-    """Labels beside their points, clear of the text already `drawn`. One that finds no place is left out.
-
-    `texts` has the most urgent first. `pixels` is how many of them one unit of each axis takes.
-    """
-
-    def room(place: Array, text: str, offset: tuple[float, float], align: str) -> shapely.Polygon:
-        (at, y), length = place * pixels + offset, _LETTER * len(text)
-        left = at - length * {"left": 0, "center": 0.5, "right": 1}[align]
-        return shapely.box(float(left), float(y - 5), float(left + length), float(y + 5))
-
-    taken: list[shapely.Geometry] = [
-        shapely.box(*(place * pixels - 4), *(place * pixels + 4)) for place in places.values()
-    ]
-    taken += [
-        shapely.LineString([(edge * pixels[0], -1e12), (edge * pixels[0], 1e12)]) for edge in (x.start, x.end)
-    ]
-    for mark in (mark for mark in drawn if mark.kind == "text"):
-        taken += [
-            room(np.array(at), text, mark.offset, mark.align)
-            for *at, text in zip(mark.x, mark.y, mark.texts, strict=True)
-        ]
-    chosen: dict[tuple[int, int], list[str]] = {offset: [] for offset in _PLACES}
-    for rank, (name, text) in enumerate(texts.items()):
-        rooms = {offset: room(places[name], text, offset, _ALIGN[np.sign(offset[0])]) for offset in _PLACES}
-        others = np.array(taken, dtype=object)
-        clashes = {offset: shapely.intersects(box, others).sum() for offset, box in rooms.items()}
-        best = min(_PLACES, key=clashes.__getitem__)
-        if not clashes[best] or rank == 0:
-            taken.append(rooms[best])
-            chosen[best].append(name)
-    marks = []
-    for offset, names in chosen.items():
-        xs, ys = np.reshape([places[name] for name in names], (-1, 2)).T
-        words = [texts[name] for name in names]
-        marks.append(
-            Mark("text", xs, ys, size=11, texts=words, align=_ALIGN[np.sign(offset[0])], offset=offset)
-        )
-    return marks
+    return arrows

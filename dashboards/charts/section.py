@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from dashboards.blocks import SEVERITY
 from dashboards.charts.contours import predict_at
+from dashboards.charts.labels import LETTER, Labels, beside
 from dashboards.charts.marks import (
     BLUE,
     EARTH,
@@ -23,20 +25,18 @@ from dashboards.charts.marks import (
     joined,
     spanning,
 )
-from dashboards.charts.plan import Overlay, extent, name_marks, running_wells, status_marks
+from dashboards.charts.plan import Overlay, extent, running_wells, status_marks
 from dashboards.wording import Wording
 from models.arrays import Array
 from models.earthworks import Cell, cells_of
-from models.ground import PERMEABILITY_KEYS, Layer, weight_between
+from models.errors import shorten
+from models.ground import top_of, weight_between
 from models.instruments import Instrument
 from models.quantities import Quantity
-from models.schema import given
 from models.site import Site
 from models.units import WATER_UNIT_WEIGHT
 
-_MOST_PROJECTED = 60
-_PERMEABLE = 1e-6
-"""m/s. A layer that drains faster is drawn as sand."""
+_MOST_PROJECTED, _ASPECT = 60, 0.75
 _SAME_FLOOR = 0.5
 NEAR = 15.0
 """Metres. A piezometer further from a vertical says little about it."""
@@ -63,9 +63,6 @@ def _depth_axis(site: Site, w: Wording) -> Axis:
 
 
 def _layer_marks(site: Site, x: Axis, w: Wording, opacity: float) -> list[Mark]:
-    def permeable(layer: Layer) -> bool:
-        return bool(given(layer, *PERMEABILITY_KEYS)) and layer.permeabilities[0] >= _PERMEABLE
-
     faces = np.array([0, *(layer.bottom for layer in site.layers)]) / w.size("length")
     marks = [
         box(
@@ -73,7 +70,7 @@ def _layer_marks(site: Site, x: Axis, w: Wording, opacity: float) -> list[Mark]:
             faces[i : i + 2],
             *(
                 ("#d9b44a", opacity * 2, w("Permeable layer"))
-                if permeable(layer)
+                if layer.is_permeable
                 else ("#8c9a8e", opacity, w("Low permeability"))
             ),
         )
@@ -88,76 +85,79 @@ def section_chart(
 ) -> Chart:
     """The nearest wells and instruments are projected on to the cut."""
     size, bounds = w.size("length"), np.reshape(extent(site), (2, 2))
-    x = Axis(
-        f"{'xy'[cut.along]} ({w.unit('length')})", bounds[0, cut.along] / size, bounds[1, cut.along] / size
-    )
-    y = _depth_axis(site, w)
-    marks = _layer_marks(site, x, w, 0.2)
-    table = (site.groundwater.water_table or 0) / size
-    marks.append(Mark("line", [x.start, x.end], [table, table], BLUE, w("Initial water table"), 1, "dashed"))
+    start, end = bounds[:, cut.along] / size
+    # The layers' names have a margin of their own, of which the site's is a part.
+    margin = min((LETTER * max(len(layer.name) for layer in site.layers) + 12) / width, 0.3)
+    start = min(start, end - 0.92 * (end - start) / (1 - margin))
+    x, y = Axis(f"{'xy'[cut.along]} ({w.unit('length')})", start, end), _depth_axis(site, w)
     ends = np.array([[cut.x, cut.y], [cut.x, cut.y]])
     ends[:, cut.along] = bounds[:, cut.along]
-    floors, walls = [], []
-    for cell in cells_of(site):
-        depth = float(cell.depth_at(np.array([moment.timestamp()]))[0]) / size
-        for near, far in _crossed(cell.shape, ends, cut) / size if depth > 0 else ():
-            marks.append(box((near, far), (y.end / 20, depth), "#ffffff", 1))
-            floors.append(np.array([[near, 0], [near, depth], [far, depth], [far, 0]]))
-    shapes = {zone.name: zone.shape for zone in site.zones}
-    for wall in site.walls:
-        walls += [
-            np.array([[at, 0], [at, wall.depth]]) / size
-            for at in _crossed(shapes[wall.zone], ends, cut).ravel()
-        ]
-    marks += [
-        Mark("line", *joined(floors), EARTH, w("Excavation"), 2),
-        Mark("line", *joined(walls), INK, w("Wall"), 4),
-    ]
-    marks.append(
-        Mark(
-            "line",
-            [(cut.x, cut.y)[cut.along] / size] * 2,
-            [y.start, y.end],
-            INK,
-            w("Vertical of the stresses"),
-            1,
-            "dotted",
-        )
+    dug = sorted(
+        (near, far, depth)
+        for cell in cells_of(site)
+        if (depth := float(cell.depth_at(np.array([moment.timestamp()]))[0]) / size) > 0
+        for near, far in _crossed(cell.shape, ends, cut) / size
     )
-    places, pipes = {}, {kind: list[Array]() for kind in ("stem", "on", "off", "casing")}
-    running = running_wells(site, moment, overlay)
-    for source in sorted(site.measured.values(), key=lambda s: abs((s.y - cut.y, s.x - cut.x)[cut.along]))[
-        :_MOST_PROJECTED
-    ]:
-        at = (source.x, source.y)[cut.along]
-        top, bottom = (
-            source.screen or (0.0, source.depth or 0.0) if isinstance(source, Instrument) else source.screen
-        )
-        pipes["stem"].append(np.array([[at, 0], [at, bottom]]) / size)
-        if not isinstance(source, Instrument):
-            pipes["on" if source.name in running else "off"].append(
-                np.array([[at, top], [at, bottom]]) / size
-            )
-            continue
-        if source.profile_depths:
-            pipes["casing"].append(pipes["stem"][-1])
-        places[source.name] = np.array([at, 0.0 if source.profile_depths else bottom]) / size
-    marks += [
+    shapes = {zone.name: zone.shape for zone in site.zones}
+    walls = [
+        np.array([[at, 0], [at, wall.depth]]) / size
+        for wall in site.walls
+        for at in _crossed(shapes[wall.zone], ends, cut).ravel()
+    ]
+    places, pipes = _projected(site, cut, running_wells(site, moment, overlay), size)
+    table, vertical = (site.groundwater.water_table or 0) / size, (cut.x, cut.y)[cut.along] / size
+    marks = [
+        *_layer_marks(site, x, w, 0.2),
+        Mark("line", [x.start, x.end], [table, table], BLUE, w("Initial water table"), 1, "dashed"),
+        *(box((near, far), (y.end / 20, depth), "#ffffff", 1) for near, far, depth in dug),
+        Mark("line", *joined(_outlines(dug)), EARTH, w("Excavation"), 2),
+        Mark("line", *joined(walls), INK, w("Wall"), 4),
+        Mark("line", [vertical] * 2, [y.start, y.end], INK, w("Vertical of the stresses"), 1, "dotted"),
         Mark("line", *joined(pipes["stem"]), GREY, size=0.7, opacity=0.6),
         Mark("line", *joined(pipes["casing"]), PURPLE, w("Casing"), 2),
         Mark("line", *joined(pipes["on"]), BLUE, w("Well on"), 7),
         Mark("line", *joined(pipes["off"]), GREY, w("Well off"), 4),
         *status_marks(places, overlay, w),
     ]
-    middles = np.array([layer.bottom for layer in site.layers]) / size
-    middles -= np.diff(np.r_[0, middles]) / 2
-    names = [layer.name for layer in site.layers]
-    marks.append(
-        Mark("text", np.full(len(names), x.start), middles, GREY, size=11, texts=names, offset=(4, 0))
-    )
-    pixels = np.array([width / (x.end - x.start), 0.68 * width / (y.end - y.start)])
-    marks += name_marks({name: name for name in places}, places, pixels, marks, x)
-    return Chart(w("Section on {date}", date=w.date(moment)), x, y, marks, 0.75)
+    height = min(max(_ASPECT * (width + 60), 320), 560) - 40
+    labels = Labels(x, np.array([width / (x.end - x.start), height / (y.end - y.start)]), places.values())
+    for layer in site.layers:
+        middle = np.array([x.start, (top_of(site.layers, layer) + layer.bottom) / 2 / size])
+        labels.place([layer.name, shorten(layer.name, 10)], [(middle, (3, 0))], GREY)
+    labels.keep_off([*pipes["on"], *pipes["off"], *walls], 6)
+    for name in sorted(places, key=lambda name: SEVERITY.index(overlay.tones.get(name, "good"))):
+        labels.place([name], beside(places[name]))
+    return Chart(w("Section on {date}", date=w.date(moment)), x, y, [*marks, *labels.marks()], _ASPECT)
+
+
+def _outlines(dug: list[tuple[float, float, float]]) -> list[Array]:
+    """Of each pit, from the near side, far side and depth of its sectors in order."""
+    pits: list[list[tuple[float, float]]] = []
+    for near, far, depth in dug:
+        if not pits or near - pits[-1][-1][0] > 1e-6:
+            pits.append([(near, 0)])
+        pits[-1] += [(near, depth), (far, depth)]
+    return [np.array([*pit, (pit[-1][0], 0)]) for pit in pits]
+
+
+def _projected(
+    site: Site, cut: Cut, running: set[str], size: float
+) -> tuple[dict[str, Array], dict[str, list[Array]]]:
+    """Where each instrument is marked; and the stems, the casings, and the screens that are on and off."""
+    places, pipes = {}, {kind: list[Array]() for kind in ("stem", "on", "off", "casing")}
+    nearest = sorted(site.measured.values(), key=lambda s: abs((s.y - cut.y, s.x - cut.x)[cut.along]))
+    for source in nearest[:_MOST_PROJECTED]:
+        at = (source.x, source.y)[cut.along]
+        if isinstance(source, Instrument):
+            bottom = source.screen[1] if source.screen else source.depth or 0.0
+            kind = "casing" if source.profile_depths else "stem"
+            places[source.name] = np.array([at, 0.0 if source.profile_depths else bottom]) / size
+        else:
+            kind, bottom = "stem", source.screen[1]
+            screen = np.column_stack([[at, at], source.screen]) / size
+            pipes["on" if source.name in running else "off"].append(screen)
+        pipes[kind].append(np.array([[at, 0], [at, bottom]]) / size)
+    return places, pipes
 
 
 def _crossed(shape: shapely.Geometry, ends: Array, cut: Cut) -> Array:

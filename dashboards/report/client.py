@@ -48,6 +48,8 @@ from models.site import Site
 
 _ROOM_FOR_CHARTS = 19
 """The first page holds two charts under this many sentences."""
+_FAILURES = ("strength_exceeded", "moment_exceeded", "floor_quick")
+"""Cautions that speak of the works, and not of the model alone."""
 MOST_ROWS = 100_000
 """Of readings, and of forecast, in a workbook."""
 
@@ -84,7 +86,7 @@ def client_report(period: Period, w: Wording) -> tuple[bytes, bytes, list[str]]:
     status, run = period.status, period.run
     site, now = status.site, status.now
     forecast = run.forecast if run else period.design[KEY][:0].assign(median=0.0)
-    all_series = split_by_instrument(site, period.readings, period.design, forecast, status.worst_first())
+    all_series = split_by_instrument(site, period.readings, period.design, forecast, _pressing(status, w))
     short, safety = safety_report(site, run.summary if run else None, period.readings, now, w)
     status = replace(status, safety=short)
     told = [*short.sentences(now, w), *_conclusions(period, all_series, w), *short.unchecked(w)]
@@ -133,6 +135,13 @@ def client_report(period: Period, w: Wording) -> tuple[bytes, bytes, list[str]]:
     tables += [block for block in blocks if isinstance(block, Table)]
     workbook = to_workbook([*tables, *_numbers(period, w)], w)
     return to_pdf(site, w("Monitoring report"), subtitle, blocks, w), workbook, lines
+
+
+def _pressing(status: Status, w: Wording) -> list[str]:
+    """Instruments with an alert, then those that are forecast to pass a limit, then the rest."""
+    order = status.worst_first()
+    alerted = [name for name in order if status.tones.get(name) in ("red", "amber")]
+    return [*alerted, *(name for name, _ in status.ahead(w)), *order]
 
 
 def _figures(period: Period, w: Wording) -> list[tuple[str, str]]:
@@ -185,6 +194,7 @@ def _conclusions(period: Period, all_series: list[Series], w: Wording) -> list[s
     told += [
         w.statement(one) for one in summary.statements if one.code in ("departing", "doubted", "unexplained")
     ]
+    told += [w.statement(one) for one in summary.cautions if one.code in _FAILURES]
     ahead = [sentence for _, sentence in status.ahead(w)]
     told += ahead[:4] or [status.nothing_ahead(w)] * bool(summary.crossings)
     if ahead[4:]:

@@ -19,7 +19,7 @@ _TEXT_WIDTH = 6.95
 """Inches, as report.typ sets the page."""
 _MOST_ROWS = 600
 _LONG = 30
-"""Columns with more letters than this in a cell share the room that the others leave."""
+"""Columns with more letters than this in a cell, or half as many beside prose, share the spare room."""
 
 
 def to_pdf(site: Site, title: str, subtitle: str, blocks: list[Block], w: Wording) -> bytes:
@@ -51,7 +51,10 @@ def _as_data(block: Block, w: Wording) -> dict[str, Any]:
         pictures = [{"title": chart.title, "svg": draw(chart, w, width).decode()} for chart in block.charts]
         return {"kind": "charts", "across": block.across, "charts": pictures, "legend": legend(block.charts)}
     if isinstance(block, Table):
-        long = sorted({i for row in block.rows for i, cell in enumerate(row) if len(cell.text) > _LONG})
+        longest = [
+            max((len(row[i].text) for row in block.rows), default=0) for i in range(len(block.columns))
+        ]
+        long = [i for i, n in enumerate(longest) if n > (_LONG / 2 if max(longest) > 3 * _LONG else _LONG)]
         # Sharing the spare width by the root of each column's text keeps the rows low, and no column thin.
         shares = {i: sum(len(row[i].text) for row in block.rows) ** 0.5 for i in long} or {block.wide: 1}
         left_out = len(block.rows) - _MOST_ROWS

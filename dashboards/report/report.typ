@@ -52,7 +52,7 @@
 }
 
 #let show-charts(it) = {
-  block(sticky: true, text(6.8pt, grey, it.legend.map(mark => box[#key(mark)~#mark.label]).join([ #h(0.7em) ])))
+  block(sticky: true, above: 1.6em, text(6.8pt, grey, it.legend.map(mark => box[#key(mark)~#mark.label]).join([ #h(0.7em) ])))
   grid(
     columns: (1fr,) * it.across,
     row-gutter: 5pt,
@@ -68,7 +68,7 @@
   block(sticky: true, text(7.4pt, grey, it.text))
 } else {
   let colour = tone(it.style)
-  block(width: 100%, inset: 8pt, fill: colour.lighten(92%), stroke: (left: 2.5pt + colour))[
+  block(width: 100%, sticky: true, inset: 8pt, fill: colour.lighten(92%), stroke: (left: 2.5pt + colour))[
     #text(9.5pt, weight: "bold")[#text(colour, report.signs.at(it.style)) #h(2pt) #it.text]
   ]
 }

@@ -34,8 +34,8 @@ def run_report(
 ) -> bytes:
     """The PDF. `stored` names what the service keeps of the run, such as the site's revision."""
     w, summary = Wording.of(site, language), run.summary
-    design, forecast = curves_of(run)
-    all_series = split_by_instrument(site, readings, design, forecast, needing_attention(summary))
+    design, forecast = _curves(run)
+    all_series = split_by_instrument(site, readings, design, forecast, _needing_attention(summary))
     moment = summary.last_reading or site.start
     plan = [plan_chart(site, moment, Overlay(backdrop=backdrop), w)] if moment and site.zones else []
     passed = summary if summary.verdict == "passed" else None
@@ -67,17 +67,15 @@ def run_report(
     return to_pdf(site, w("Back-analysis report"), subtitle, blocks, w)
 
 
-def curves_of(run: Run) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _curves(run: Run) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The design and the forecast. Where they were asked for at a few times, the fitted readings fill in."""
-    if run.residuals.empty:
+    if run.residuals.empty or run.forecast["time"].nunique() >= 20:
         return run.forecast, run.forecast
     design = pd.concat([run.forecast[[*KEY, "design"]], run.residuals[[*KEY, "design"]]]).drop_duplicates(KEY)
-    if run.forecast["time"].nunique() >= 20:
-        return run.forecast, run.forecast
     return design, pd.concat([run.forecast, run.residuals[[*KEY, "model"]]], ignore_index=True)
 
 
-def needing_attention(summary: Summary) -> list[str]:
+def _needing_attention(summary: Summary) -> list[str]:
     passed = [crossing.instrument for crossing in summary.crossings if crossing.already_passed]
     soon = [crossing.instrument for crossing in findings.coming(summary.crossings)]
     return [*passed, *soon, *(fit.instrument for fit in summary.series if not fit.explained)]

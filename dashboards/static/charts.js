@@ -54,6 +54,8 @@ addEventListener("resize", () => {
 
 class Figure {
   plots = [];
+  // Of a plan, which has room for more labels when it is enlarged.
+  magnified = 1;
 
   constructor(element) {
     this.element = element;
@@ -81,11 +83,13 @@ class Figure {
       const [text] = await Promise.all([this.fetch(), loadBokeh()]);
       // One at a time, with a breath between, so that the first appears soon and the page stays usable.
       if (text !== this.shown && !(this.moved && this.stale)) {
-        await (turn = turn.catch(() => {}).then(() => this.draw(JSON.parse(text))));
+        // Set first, since a phone that is turned meanwhile clears it to ask for another drawing.
         this.shown = text;
+        await (turn = turn.catch(() => {}).then(() => this.draw(JSON.parse(text))));
       }
       this.element.querySelector(".failed").hidden = true;
     } catch (error) {
+      this.shown = null;
       this.element.querySelector(".failed").hidden = false;
       if (!(error instanceof ConnectionLost || error instanceof Event)) console.error(error);
     }
@@ -98,6 +102,7 @@ class Figure {
     if (!src) return charts;
     const address = new URL(src, location.href), range = this.plots[0]?.figure.x_range;
     address.searchParams.set("width", Math.round(this.holder.clientWidth));
+    if (this.magnified > 1) address.searchParams.set("zoom", Math.min(this.magnified, 1024));
     if (this.moved && this.timed) {
       address.searchParams.set("start", Math.round(range.start));
       address.searchParams.set("end", Math.round(range.end));
@@ -135,13 +140,13 @@ class Figure {
     return plot;
   }
 
-  viewMoved(moved = true) {
-    Object.assign(this, { moved, shown: null, stale: !moved || this.timed }).update();
+  viewMoved(moved = true, rescaled = false) {
+    Object.assign(this, { moved, shown: null, stale: !moved || this.timed || rescaled }).update();
   }
 
   zoom(how) {
     if (!this.plots.length) return;
-    if (how === "all") return this.viewMoved(false);
+    if (how === "all") return (this.magnified = 1), this.viewMoved(false);
     const { chart, figure } = this.plots[0], x = figure.x_range, y = figure.y_range;
     const change = (range, factor, shift) => {
       const length = range.end - range.start, middle = (range.start + range.end) / 2 + shift * length;
@@ -155,7 +160,8 @@ class Figure {
       change(x, factor, { left: -0.4, right: 0.4 }[how] ?? 0);
       if (!this.timed) change(y, factor, { down: -0.4, up: 0.4 }[how] ?? 0);
     }
-    this.viewMoved();
+    if (!this.timed) this.magnified /= factor;
+    this.viewMoved(true, factor !== 1);
   }
 
   point(event) {

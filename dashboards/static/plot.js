@@ -32,7 +32,7 @@ export class Plot {
     this.figure.context_menu = null;
     for (const grid of this.figure.grid) grid.grid_line_color = "#e8ebef";
     if (chart.y.scale === "none") for (const part of [...this.figure.yaxis, ...this.figure.ygrid]) part.visible = false;
-    this.styleAxis([...this.figure.xaxis][0], chart.x, this.figure.x_range, Math.min(9, Math.max(4, element.clientWidth / 75)));
+    this.styleAxis([...this.figure.xaxis][0], chart.x, this.figure.x_range, Math.min(9, Math.max(2, (element.clientWidth - 60) / 70)));
     this.styleAxis([...this.figure.yaxis][0], chart.y, this.figure.y_range, 5);
   }
 
@@ -106,7 +106,7 @@ export class Plot {
   }
 }
 
-function glyphOf({ kind, colour, size, dash, opacity, marker, hollow, align, offset }) {
+function glyphOf({ kind, colour, size, dash, opacity, marker, hollow, align, offset, halo }) {
   const at = { x: { field: "x" }, y: { field: "y" } };
   if (kind === "line") return new Bokeh.Line({ ...at, line_color: colour, line_width: size, line_dash: DASHES[dash], line_alpha: opacity });
   if (kind === "area") return new Bokeh.Patch({ ...at, fill_color: colour, fill_alpha: opacity, line_color: null });
@@ -117,5 +117,6 @@ function glyphOf({ kind, colour, size, dash, opacity, marker, hollow, align, off
   return new Bokeh.Text({
     ...at, text: { field: "text" }, text_color: colour, text_font: { value: FONT }, text_font_size: `${size}px`,
     text_align: align, text_baseline: "middle", x_offset: offset[0], y_offset: -offset[1],
+    ...(halo && { background_fill_color: "white", background_fill_alpha: 0.6 }),
   });
 }

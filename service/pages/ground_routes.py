@@ -26,6 +26,7 @@ from service.readings.store import load_readings
 router = APIRouter(prefix="/sites/{site_id}", include_in_schema=False)
 
 Width = Annotated[int, Query(ge=0, le=10_000)]
+Zoom = Annotated[float, Query(ge=1, le=1024)]
 Along = Literal["x", "y"]
 _STEPS = 150
 
@@ -74,7 +75,7 @@ def plan_page(visit: Viewing, surface: int = 1, at: str = "") -> Response:
 
 
 @router.get("/charts/plan")
-def plan(visit: Viewing, surface: int = 0, at: str = "", width: Width = 700) -> Response:
+def plan(visit: Viewing, surface: int = 0, at: str = "", width: Width = 700, zoom: Zoom = 1) -> Response:
     site, w, moment = visit.site, visit.w, visit.moment(at)
     basis, latest, overlay = _on_date(visit, at)
     if level := dict(enumerate(surfaces_of(site), 1)).get(surface):
@@ -88,7 +89,7 @@ def plan(visit: Viewing, surface: int = 0, at: str = "", width: Width = 700) -> 
         )
     with visit.store.transaction() as db:
         overlay = replace(overlay, backdrop=load_backdrop(db, site.id))
-    return charts_answer([plan_chart(site, moment, overlay, w, max(width - 60, 200))])
+    return charts_answer([plan_chart(site, moment, overlay, w, max(width - 60, 200), zoom)])
 
 
 def _cut(visit: Visit, through: str, along: Along) -> Cut:

@@ -7,12 +7,13 @@ from fastapi.responses import PlainTextResponse
 
 from dashboards.safety import design_blocks, safety_blocks
 from dashboards.sheet import lacking_table, parts_of, sheet_lines, shown, summary_of
+from dashboards.shortfalls import Safety
 from models.checks.calculation import Calculation
 from models.checks.factors import factors_of
 from models.checks.live import Course, courses_of
 from models.checks.measured import gauges_of
 from models.checks.records import Record, safety_record, sheet_record
-from models.checks.shortfalls import short_by_design
+from models.checks.shortfalls import short_by_design, short_by_readings
 from service.alerts.safety import load_drawdowns
 from service.pages.curves import load_basis
 from service.pages.visit import Viewing, Visit
@@ -33,10 +34,12 @@ def _courses(visit: Visit, now: datetime) -> tuple[list[Course], list[Calculatio
 def safety_page(visit: Viewing) -> Response:
     w, now = visit.w, visit.stored.now
     courses, lacking = _courses(visit, now)
+    design = short_by_design(visit.site, design_sheet(visit.stored.text))
     return visit.page(
         "safety",
         blocks=safety_blocks(visit.site, courses, now, w),
-        design=design_blocks(short_by_design(visit.site, design_sheet(visit.stored.text)), now, w),
+        concerns=Safety([*short_by_readings(visit.site, courses), *design]).concerns(now, w),
+        design=design_blocks(design, now, w),
         today=[shown(course.now, w) for course in courses if course.now],
         lacking=lacking_table(lacking, w),
     )

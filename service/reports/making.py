@@ -11,6 +11,7 @@ from dashboards.wording import Wording
 from models.readings import KEY
 from service.alerts.outbox import queue_report
 from service.events.channel import publish
+from service.jobs.apart import store_apart
 from service.pages.curves import load_basis
 from service.pages.drawing import load_backdrop
 from service.readings.store import load_readings
@@ -23,7 +24,7 @@ from service.store.database import Db, Store
 
 
 def make(address: str, site_id: str, number: int) -> None:
-    with Store(address) as store:
+    with store_apart(address) as store:
         with store.transaction() as db:
             report, site = load_report(db, site_id, number), load_site(db, site_id).site
         if report.status != "queued":

@@ -1,5 +1,6 @@
 """At 4 m, 120 kPa of clay lie on 9 m of water, less a drawdown that has settled at 0.43 m."""
 
+import tomllib
 from datetime import timedelta
 
 import pytest
@@ -8,6 +9,7 @@ from backanalysis.run import back_analyse
 from backanalysis.what_if import changed_plan, what_if
 from dashboards.what_if import comparison
 from dashboards.wording import Wording
+from service.pages.plan_form import form_rows, plan_of
 
 
 @pytest.fixture(scope="module")
@@ -36,3 +38,15 @@ def test_stopping_the_pumps_takes_their_drawdown_away(pit, tried):
     # With the pumps on it would be 1.34. The swelling clay keeps a little drawdown to the end.
     assert 112.8 / (9.81 * 9) < uplift(outcome.safety) < 1.3
     assert {one.basis for one in outcome.safety.shortfalls} == {"forecast", "design"}
+
+
+def test_the_form_changes_a_work_under_way_from_the_last_reading_on(pit):
+    """Half-way through the second lift, from 2 m to 4 m."""
+    site, last = pit.site, pit.site.start + timedelta(days=43)
+    written = tomllib.loads(pit.text)["works"]
+    fields = {"0.rate": "0.01 l/s", "2.to_depth": "4 m", "2.end": form_rows(site, written, last)[1]["end"]}
+    assert changed_plan(pit.text, plan_of(site, written, last, fields), "plan").works == site.works
+    fields |= {"0.rate": "0.03 l/s", "2.to_depth": "6 m"}
+    works = changed_plan(pit.text, plan_of(site, written, last, fields), "plan").works
+    assert [(work.rate, work.finishes) for work in works[:2]] == [(1e-5, last), (pytest.approx(3e-5), None)]
+    assert [(work.to_depth, work.finishes) for work in works[3:]] == [(3, last), (6, site.works[2].end)]

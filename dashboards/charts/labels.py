@@ -1,0 +1,68 @@
+"""Labels on a plan or a section, placed so that none covers another or a point."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+import shapely
+
+from dashboards.charts.marks import INK, Axis, Mark
+from models.arrays import Array
+
+LETTER = 6.4
+"""The mean width of one, in pixels."""
+Spot = tuple[Array, tuple[float, float]]
+"""A point of the chart, and the pixels from it to the label's near end, right and up."""
+
+_HALF_HEIGHT, _POINT = 6, 5.5
+_ALIGN: dict[int, Literal["left", "center", "right"]] = {1: "left", 0: "center", -1: "right"}
+_ROUND_A_POINT = ((9, 0), (-9, 0), (0, 13), (0, -13), (4, 13), (4, -13), (-4, 13), (-4, -13))
+
+
+def beside(place: Array) -> list[Spot]:
+    return [(place, offset) for offset in _ROUND_A_POINT]
+
+
+class Labels:
+    """The first to be placed has the first choice. One that finds no room is left out."""
+
+    def __init__(self, x: Axis, pixels: Array, points: Iterable[Array]) -> None:
+        """`pixels` is how many of them one unit of each axis takes."""
+        self._pixels, self._sides = pixels, (x.start * pixels[0], x.end * pixels[0])
+        self._taken: list[shapely.Geometry] = [
+            shapely.box(*(point * pixels - _POINT), *(point * pixels + _POINT)) for point in points
+        ]
+        self._placed: dict[tuple[str, tuple[float, float]], list[tuple[Array, str]]] = {}
+
+    def keep_off(self, lines: Iterable[Array], width: float) -> None:
+        self._taken += [shapely.LineString(line * self._pixels).buffer(width / 2) for line in lines]
+
+    def place(self, wordings: Sequence[str], spots: Sequence[Spot], colour: str = INK) -> None:
+        """The first of the wordings that fits, at the first of the spots where it does."""
+        taken = np.array(self._taken, dtype=object)
+        for text in wordings:
+            for point, offset in spots:
+                (x, y), length = point * self._pixels + offset, LETTER * len(text) + 2
+                left = x - length * (1 - np.sign(offset[0])) / 2
+                room = shapely.box(left, y - _HALF_HEIGHT, left + length, y + _HALF_HEIGHT)
+                inside = self._sides[0] <= left and left + length <= self._sides[1]
+                if inside and not shapely.intersects(room, taken).any():
+                    self._taken.append(room)
+                    self._placed.setdefault((colour, offset), []).append((point, text))
+                    return
+
+    def marks(self) -> list[Mark]:
+        style = Mark("text", [], [], size=11, halo=True)
+        return [
+            replace(
+                style,
+                x=[point[0] for point, _ in own],
+                y=[point[1] for point, _ in own],
+                texts=[text for _, text in own],
+                colour=colour,
+                offset=offset,
+                align=_ALIGN[np.sign(offset[0])],
+            )
+            for (colour, offset), own in self._placed.items()
+        ]

@@ -1,0 +1,73 @@
+"""The what-if form, and the plan that its fields describe."""
+
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+import tomlkit
+
+from models.earthworks import cells_of
+from models.site import Site
+from models.site_file import parse_toml
+from models.works import Work
+
+Table = dict[str, Any]
+_AMOUNTS = ("to_depth", "pressure", "rate", "level")
+_DATES = ("start", "end", "actual_start", "actual_end")
+
+
+def form_rows(site: Site, written: list[Table], last: datetime) -> list[dict[str, Any]]:
+    """For each work not finished by the last reading. `written` are the works as the file has them."""
+    return [
+        {"number": number, "work": work, "begun": work.begins < last}
+        | {"fixed": work.begins < last and not _can_be_split(work), **_fields(site, work, table)}
+        for number, (work, table) in enumerate(zip(site.works, written, strict=True))
+        if work.finishes is None or work.finishes > last
+    ]
+
+
+def plan_of(site: Site, written: list[Table], last: datetime, fields: dict[str, str | bool]) -> str:
+    """As TOML. Of the `fields`, "3.end" is the end of the fourth work, and "more" is TOML."""
+    plan, works = parse_toml(str(fields.get("more", "")), "the added works"), []
+    for number, (work, table) in enumerate(zip(site.works, written, strict=True)):
+        own = {key.partition(".")[2]: value for key, value in fields.items() if key.startswith(f"{number}.")}
+        works += [table] if not own else [] if own.get("drop") else _changed(site, work, table, own, last)
+    added = plan.get("works", [])
+    return tomlkit.dumps(plan | {"works": works + added if isinstance(added, list) else added})
+
+
+def _can_be_split(work: Work) -> bool:
+    return work.kind == "excavate" or bool(work.wells)
+
+
+def _fields(site: Site, work: Work, table: Table) -> dict[str, str]:
+    key = next((key for key in _AMOUNTS if key in table), "")
+    amount = table.get(key, "")
+    start, end = (
+        f"{time.astimezone(site.zone_info):%Y-%m-%dT%H:%M}" if time else ""
+        for time in (work.begins, work.finishes)
+    )
+    return {
+        "key": key,
+        "amount": amount if isinstance(amount, str) else f"{amount} m",
+        "start": start,
+        "end": end,
+    }
+
+
+def _changed(site: Site, work: Work, table: Table, own: Table, last: datetime) -> list[Table]:
+    """What is done stays done, so digging or pumping that is under way is split at the last reading."""
+    shown = _fields(site, work, table)
+    amount = {key: own[key] for key in _AMOUNTS if own.get(key, shown["amount"]) != shown["amount"]}
+    moved = (own.get("start", shown["start"]), own.get("end", "")) != (shown["start"], shown["end"])
+    undated = {key: value for key, value in table.items() if key not in _DATES}
+    end = {"end": own["end"]} if "end" in own else {}
+    if work.begins < last and _can_be_split(work) and (amount or (moved and not work.wells)):
+        done = undated | {"start": work.begins, "end": last}
+        if work.kind == "excavate":
+            cells = (cell for cell in cells_of(site) if work.zone in cell.zones)
+            done["to_depth"] = min(float(cell.depth_at(np.array([last.timestamp()]))[0]) for cell in cells)
+        # A log holds the rates that were, and not the one that is being tried.
+        rest = {key: value for key, value in undated.items() if key != "logged"}
+        return [done, rest | amount | {"start": last} | end]
+    return [(undated | {"start": own.get("start", work.begins)} | end if moved else table) | amount]
