@@ -15,14 +15,15 @@ from dashboards.charts.marks import BLUE, GREEN, Mark, joined
 from dashboards.charts.plan import extent
 from dashboards.wording import Wording, number
 from models.arrays import Array
-from models.engine import predict
+from models.engine import prepare
 from models.ground import layer_index
 from models.instruments import Instrument
 from models.quantities import Quantity
 from models.readings import request_at
 from models.site import Site
 
-_GRID = 19
+_GRID, _FINE = 19, 81
+"""Points each way. The section engine has walls to resolve, and solves once for any number of points."""
 _KINDS = {Quantity.DRAWDOWN: "piezometer", Quantity.HEAVE: "benchmark"}
 
 
@@ -67,21 +68,22 @@ def predict_at(
     )
     probed = site.model_copy(update={"instruments": probes, "triggers": (), "design": ()})
     request = request_at(probed.model_copy(update={"wells": ()}), [moment])
-    return predict(probed, request, logged)
+    return prepare(probed, request, logged)(probed)
 
 
 def contour_marks(
     site: Site, surface: Surface, moment: datetime, logged: pd.DataFrame | None, w: Wording, levels: int = 10
 ) -> list[Mark]:
     left, bottom, right, top = extent(site)
-    xs, ys = np.linspace(left, right, _GRID), np.linspace(bottom, top, _GRID)
+    count = _FINE if site.model.engine == "section" else _GRID
+    xs, ys = np.linspace(left, right, count), np.linspace(bottom, top, count)
     points = np.array([(x, y, surface.depth) for y in ys for x in xs])
-    values = predict_at(site, surface.quantity, points, moment, logged).reshape(_GRID, _GRID)
+    values = predict_at(site, surface.quantity, points, moment, logged).reshape(count, count)
     if not np.isfinite(values).all() or np.ptp(values) < 1e-4:
         return []
     # A node beside a well would otherwise take most of the levels for its own cone.
     low, high = np.percentile(values / w.size(surface.quantity), [1, 98])
-    fine_x, fine_y = np.linspace(left, right, 4 * _GRID), np.linspace(bottom, top, 4 * _GRID)
+    fine_x, fine_y = np.linspace(left, right, _FINE), np.linspace(bottom, top, _FINE)
     # A spline would overshoot at a wall, and draw hollows that the model does not have.
     along_x = PchipInterpolator(xs, values / w.size(surface.quantity), axis=1)(fine_x)
     smooth = PchipInterpolator(ys, along_x)(fine_y)

@@ -20,6 +20,11 @@ _ALIGN: dict[int, Literal["left", "center", "right"]] = {1: "left", 0: "center",
 _ROUND_A_POINT = ((9, 0), (-9, 0), (0, 13), (0, -13), (4, 13), (4, -13), (-4, 13), (-4, -13))
 
 
+def frame_height(width: int, aspect: float) -> float:
+    """In pixels, of a plan or a section whose frame is so wide, as static/plot.js sizes it."""
+    return min(max(aspect * (width + 60), 320), 600) - 40
+
+
 def beside(place: Array) -> list[Spot]:
     return [(place, offset) for offset in _ROUND_A_POINT]
 

@@ -1,6 +1,6 @@
 """An instrument's trigger levels, as lines on its charts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
@@ -74,7 +74,6 @@ def profile_limit_marks(limits: list[ShownLimit], moment: datetime, y: Axis, w: 
         marks.append(Mark("line", [value, value], [top, bottom], colour, size=1.2))
         if np.isfinite(value):
             place, up = ([value], [min(bottom, y.start)]), 22 if limit.tone == "red" else 9
-            marks.append(
-                Mark("text", *place, colour, size=11, texts=[limit.level], align="right", offset=(-3, up))
-            )
+            label = Mark("text", *place, colour, size=11, texts=[limit.level], offset=(3, up))
+            marks.append(label if value < 0 else replace(label, align="right", offset=(-3, up)))
     return marks

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from dashboards.blocks import SEVERITY
-from dashboards.charts.labels import Labels, Spot, beside
+from dashboards.charts.labels import Labels, Spot, beside, frame_height
 from dashboards.charts.marks import (
     BLUE,
     EARTH,
@@ -27,7 +27,7 @@ from models.arrays import Array
 from models.earthworks import Cell, cells_of
 from models.site import Site
 
-_MOST_LABELS, _TALLEST = 80, 640
+_MOST_LABELS = 80
 _SECTOR_INK = "#6d5126"
 
 
@@ -86,12 +86,15 @@ def plan_chart(
         n: at for n, at in places.items() if n not in wells or overlay.tones.get(n) in ("amber", "red")
     }
     marks += status_marks(troubled, overlay, w)
-    unit, scale = w.unit("length"), zoom * min(width / (right - left), _TALLEST / (top - bottom))
+    aspect = float(np.clip((top - bottom) / (right - left), 0.4, 0.68))
+    unit, scale = (
+        w.unit("length"),
+        zoom * min(width / (right - left), frame_height(width, aspect) / (top - bottom)),
+    )
     x, y = spanning(f"x ({unit})", [left, right], pad=0), spanning(f"y ({unit})", [bottom, top], pad=0)
     labels = Labels(x, np.full(2, scale), places.values())
     labels.keep_off(arrows, 2)
     marks += _labelled(labels, site, moment, overlay, places, w)
-    aspect = float(np.clip((top - bottom) / (right - left), 0.4, 0.68))
     backdrop = overlay.backdrop and overlay.backdrop.in_unit(size)
     return Chart(w("Plan on {date}", date=w.date(moment)), x, y, marks, aspect, True, backdrop)
 

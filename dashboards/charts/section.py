@@ -10,7 +10,7 @@ import shapely
 
 from dashboards.blocks import SEVERITY
 from dashboards.charts.contours import predict_at
-from dashboards.charts.labels import LETTER, Labels, beside
+from dashboards.charts.labels import LETTER, Labels, beside, frame_height
 from dashboards.charts.marks import (
     BLUE,
     EARTH,
@@ -119,7 +119,7 @@ def section_chart(
         Mark("line", *joined(pipes["off"]), GREY, w("Well off"), 4),
         *status_marks(places, overlay, w),
     ]
-    height = min(max(_ASPECT * (width + 60), 320), 560) - 40
+    height = frame_height(width, _ASPECT)
     labels = Labels(x, np.array([width / (x.end - x.start), height / (y.end - y.start)]), places.values())
     for layer in site.layers:
         middle = np.array([x.start, (top_of(site.layers, layer) + layer.bottom) / 2 / size])

@@ -27,7 +27,7 @@
   text(tone(name), weight: if name == "red" { "bold" } else { "regular" })[#report.signs.at(name)~#words]
 }
 
-#let show-table(it) = {
+#let show-table(it) = block(breakable: it.rows.len() > 8 or it.rows.flatten().any(words => words.len() > 200), width: 100%, {
   set text(7.2pt)
   table(
     columns: it.shares.map(share => if share > 0 { share * 1fr } else { auto }),
@@ -38,7 +38,7 @@
     ..it.rows.map(row => row.map(cell)).flatten(),
   )
   if it.more != "" { text(grey, it.more) }
-}
+})
 
 #let key(mark) = {
   let colour = rgb(mark.colour).transparentize(100% - mark.opacity * 100%)
