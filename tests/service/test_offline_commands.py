@@ -64,6 +64,7 @@ def test_from_init_to_fit_and_what_if(plomada, starter, tmp_path):
     assert floor["present"] == pytest.approx(forecast.set_index("instrument").loc["BF-1", "median"], rel=1e-3)
     assert floor["high"] < floor["present_low"]
     assert "BF-1, red: under 1% chance to 2026-05-04; under the present plan" in done.stderr
+    assert "changed plan" in done.stderr and "factor of safety" in done.stderr
     assert not (tmp_path / "data").exists()
 
 

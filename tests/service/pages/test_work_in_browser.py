@@ -29,7 +29,7 @@ def test_a_round_a_mapping_a_work_an_edit_a_drawing_and_a_zoom(loaded, serve, to
     expect(page.get_by_label("PZ-1")).to_have_value("1,250")
     press("Store these readings")
     expect(page.locator("input:invalid")).to_have_count(1)
-    page.get_by_label("PZ-1").fill("2,5")
+    page.get_by_label("PZ-1").fill("6,5")
     press("Store these readings")
     expect(page.locator("output")).to_contain_text("Stored.")
     assert last_row("PZ-1").endswith("drawdown,,1.5,m")
