@@ -75,7 +75,7 @@ def _outcome(delivery: Delivery, w: Wording) -> Cell:
         return Cell(w("sent"), tone="good")
     if delivery.error:
         return Cell(
-            w("Not sent. Attempts: {count}. {error}", count=delivery.attempts, error=delivery.error),
+            w("Not sent. Attempts: {count}. {error}", count=delivery.attempts, error=w.error(delivery.error)),
             tone="red",
         )
     return Cell(w("waiting"), tone="quiet")

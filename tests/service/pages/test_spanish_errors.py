@@ -61,3 +61,14 @@ def test_a_reason_that_is_left_out_is_written_in_its_authors_language(site, pit,
         site.post("/api/v1/sites/pit/works", json=work, headers=headers).raise_for_status()
     listed = read("/sites/pit/revisions")
     assert "Trabajo agregado: carga, $$west$$" in listed and "Added: load $$west$$" in listed
+
+
+def test_why_a_message_was_not_sent_is_shown_in_spanish(site, store, read):
+    site.post("/api/v1/sites/pit/destinations", json={"url": "http://127.0.0.1:9/hook"}).raise_for_status()
+    with store.transaction() as db:
+        db.execute(
+            """INSERT INTO deliveries (destination, site, kind, attempts, due_at, error)
+               SELECT id, site, 'test', 1, NULL, 'The receiver refused it with status 403.'
+               FROM destinations"""
+        )
+    assert "El receptor lo rechazó con el código 403." in read("/sites/pit/alerts", language="es")
