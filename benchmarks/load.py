@@ -92,6 +92,7 @@ async def viewing(service: Service, job: Job, scans: int) -> dict[str, float]:
             f"50 in one instant, {kind}": await viewers.all_at_once(kind) for kind in ("status", "history")
         }
     return {f"{name}: 95th percentile, ms": 1e3 * np.percentile(own, 95) for name, own in times.items()} | {
+        "Live, slowest answer of any kind, ms": 1e3 * max(map(max, viewers.times.values())),
         "One scan stored and checked: median, ms": 1e3 * np.median(posts),
         "Then until the last page shows it: median, ms": 1e3 * np.median(delays),
     }

@@ -14,19 +14,21 @@ _WIDTHS = (324, 344, 366, 577, 612)
 
 
 class Viewers:
-    """Half watch the site's status with its plan. Each of the others watches an instrument of their own."""
+    """Half watch the site's status, with its plan and a chart. The others watch an instrument each."""
 
     def __init__(self, admin: httpx.Client, names: list[str], count: int) -> None:
         self.times: dict[str, list[float]] = defaultdict(list)
-        self.refreshed = [0.0] * count
-        """When each page last finished a refresh, and `_began` when it started that one."""
-        self._began = [0.0] * count
+        self._began, self._ended = [0.0] * count, [0.0] * count
         self._admin = admin
         watched = names[:: max(len(names) // (count // 2), 1)]
         self._requests = [
             {"instrument page": f"/instrument?name={name}", "history": f"/charts/history?works=1&name={name}"}
             if number % 2 and (name := watched[number // 2])
-            else {"status": "", "plan": f"/charts/plan?width={_WIDTHS[number % len(_WIDTHS)]}"}
+            else {
+                "status": "",
+                "plan": f"/charts/plan?width={_WIDTHS[number % len(_WIDTHS)]}",
+                "tile": "/charts/history?name=BM-1",
+            }
             for number in range(count)
         ]
 
@@ -43,7 +45,7 @@ class Viewers:
         async with asyncio.timeout(300):
             while min(self._began) < since:
                 await asyncio.sleep(0.01)
-        return max(self.refreshed) - since
+        return max(self._ended) - since
 
     async def all_at_once(self, kind: str) -> list[float]:
         """Everyone asks in the same instant, which pages do not do."""
@@ -66,7 +68,7 @@ class Viewers:
                 began = time.perf_counter()
                 for kind, path in self._requests[number].items():
                     self.times[kind].append(await _timed(client, path))
-                self._began[number], self.refreshed[number] = began, time.perf_counter()
+                self._began[number], self._ended[number] = began, time.perf_counter()
                 await asyncio.sleep(_PAUSE)
 
 

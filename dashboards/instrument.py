@@ -8,7 +8,7 @@ import pandas as pd
 
 from dashboards.blocks import Cell, Table, moment_cell, value_cell
 from dashboards.series import depth_in_words, triggers_of, usual_terms
-from dashboards.status import Status
+from dashboards.status import Status, last_of_each
 from dashboards.wording import MISSING, Wording, number, percent
 from models.instruments import Instrument
 from models.limits import Limit
@@ -52,12 +52,11 @@ def terms_of(site: Site, name: str) -> list[Quantity]:
     return able
 
 
-def instruments_table(status: Status, link: Callable[[str], str], w: Wording) -> Table:
-    site, latest, rows = status.site, status.latest, []
-    newest = latest[latest["time"] == latest.groupby("instrument")["time"].transform("max")]
-    largest = newest.sort_values("value", key=abs).drop_duplicates("instrument", keep="last")
-    read = {row["instrument"]: row for row in largest.to_dict("records")}
-    for name in status.worst_first():
+def instruments_table(
+    status: Status, link: Callable[[str], str], w: Wording, most: int | None = None
+) -> Table:
+    site, read, rows = status.site, last_of_each(status.latest), []
+    for name in status.worst_first[:most]:
         reading = Cell(MISSING)
         if (row := read.get(name)) and row["quantity"] in quantities_of(site.measured[name]):
             quantity = usual_terms(site, name, Quantity(row["quantity"]))

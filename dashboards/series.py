@@ -14,8 +14,8 @@ from models.quantities import Quantity
 from models.readings import in_terms_of, seconds
 from models.site import Site, quantities_of
 from models.terms import linear_terms
-from models.trigger_checks import watched
-from models.triggers import Trigger, matching
+from models.trigger_checks import triggers_by_instrument
+from models.triggers import Trigger
 
 
 @dataclass(frozen=True)
@@ -40,11 +40,14 @@ def having(frame: pd.DataFrame, quantity: Quantity, column: str) -> pd.DataFrame
     """The rows of a quantity's base that have a value in a column, which the frame may lack."""
     if column not in frame:
         return frame[:0]
-    return frame[(frame["quantity"] == quantity.base) & frame[column].notna()]
+    wanted = (frame["quantity"].to_numpy() == str(quantity.base)) & ~np.isnan(frame[column].to_numpy(float))
+    return frame if wanted.all() else frame[wanted]
 
 
 def worst_depth(series: Series, quantity: Quantity) -> float | None:
     """Where along a casing the last survey, or else the design, moves most. None for other instruments."""
+    if series.readings["depth"].isna().all() and series.design["depth"].isna().all():
+        return None
     for frame, column in ((sound(series.readings), "value"), (series.design, "design")):
         rows = having(frame, quantity, column).dropna(subset="depth")
         if len(rows):
@@ -65,7 +68,7 @@ def at_depth(
         table = table.reindex(table.index.union([depth])).interpolate("index", limit_area="inside")
         found = table.loc[depth].dropna()
         return found.index.to_series(), found.to_numpy(dtype=float)
-    rows = rows.sort_values("time")
+    rows = rows if rows["time"].is_monotonic_increasing else rows.sort_values("time")
     return rows["time"], rows[column].to_numpy(dtype=float)
 
 
@@ -90,7 +93,7 @@ def split_by_instrument(
 
 
 def triggers_of(site: Site, name: str) -> list[Trigger]:
-    return [t for t in site.triggers if matching(t.instruments, [name]) and name in watched(site, t)]
+    return triggers_by_instrument(site).get(name, [])
 
 
 def usual_terms(site: Site, name: str, quantity: Quantity) -> Quantity:

@@ -1,9 +1,10 @@
 """How a site stands, in the few words that an engineer at the pit's edge has time for."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
@@ -12,6 +13,7 @@ from dashboards import findings
 from dashboards.blocks import SEVERITY, Cell, Table, moment_cell
 from dashboards.shortfalls import Safety
 from dashboards.wording import Wording
+from models.memory import remembered
 from models.site import Site
 from models.trigger_checks import watched
 
@@ -42,7 +44,7 @@ class Notice:
     recovered: datetime | None = None
     """Since when it has been back within its limit."""
 
-    @property
+    @cached_property
     def tone(self) -> str:
         if not self.open:
             return "quiet"
@@ -63,10 +65,10 @@ class Status:
 
     @cached_property
     def last_read(self) -> dict[str, datetime]:
-        times = self.latest.groupby("instrument")["time"].max()
-        return {str(name): time.to_pydatetime() for name, time in times.items() if name in self.site.measured}
+        sources = self.site.measured
+        return {name: row["time"] for name, row in last_of_each(self.latest).items() if name in sources}
 
-    @property
+    @cached_property
     def last_reading(self) -> datetime | None:
         return max(self.last_read.values(), default=None)
 
@@ -84,14 +86,16 @@ class Status:
             tones |= dict.fromkeys(alert.instruments, alert.tone)
         return tones
 
-    @property
+    @cached_property
     def silent(self) -> list[str]:
         """Instruments that were never read, or not lately, and have no alert to say so."""
         alerted = {name for alert in self.alerts for name in alert.instruments}
-        due = {i.name for i in self.site.instruments if i.installed is None or i.installed <= self.now}
-        return [n for n in self.site.measured if self.tones.get(n) == "quiet" and n in due - alerted]
+        due = {
+            i.name for i in self.site.instruments if i.installed is None or i.installed <= self.now
+        } - alerted
+        return [n for n in self.site.measured if self.tones.get(n) == "quiet" and n in due]
 
-    @property
+    @cached_property
     def tone(self) -> str:
         tones = [*(alert.tone for alert in self.alerts), *self.safety.tones(self.now)]
         sure = "good" in self.tones.values() and not self.silent
@@ -130,6 +134,7 @@ class Status:
         words = {"red": w("Alarm"), "amber": w("Warning"), "good": w("Within limits"), "": w("No limit")}
         return Cell(words.get(tone, w("No recent reading")), tone=tone)
 
+    @cached_property
     def worst_first(self) -> list[str]:
         """Every instrument, and the wells that have been read or are watched."""
         wells = [well.name for well in self.site.wells if well.name in self.last_read | self.tones]
@@ -139,8 +144,12 @@ class Status:
         )
 
     def nothing_ahead(self, w: Wording) -> str:
-        horizon = findings.horizon_in_words(self.summary.crossings if self.summary else [], w)
-        return f"{w('No further limit is forecast to be passed.')} {horizon}".strip()
+        crossings = self.summary.crossings if self.summary else []
+        if (end := findings.forecast_end(crossings)) is None:
+            return w("The forecast has no limit to be held against.")
+        if end < self.now:
+            return w("The forecast ended on {date}, and says nothing of what is to come.", date=w.date(end))
+        return f"{w('No further limit is forecast to be passed.')} {findings.horizon_in_words(crossings, w)}"
 
     def ahead(self, w: Wording) -> list[tuple[str, str]]:
         """The instrument and the sentence for each limit that is forecast to be passed, soonest first."""
@@ -151,6 +160,14 @@ class Status:
             for crossing in crossings
             if (crossing.instrument, crossing.trigger, crossing.level) not in passed
         ]
+
+
+@remembered
+def last_of_each(latest: pd.DataFrame) -> dict[str, dict[Hashable, Any]]:
+    """Each instrument's last reading, from the last of each series. Along a casing, the largest."""
+    ordered = latest.assign(size=latest["value"].abs()).sort_values(["time", "size"])
+    rows = ordered.drop_duplicates("instrument", keep="last").to_dict("records")
+    return {row["instrument"]: row | {"time": row["time"].to_pydatetime()} for row in rows}
 
 
 def grouped(alerts: Iterable[Notice]) -> list[list[Notice]]:

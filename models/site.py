@@ -12,6 +12,7 @@ from models.design_table import DesignCurve
 from models.fit_settings import Backanalysis, Fit
 from models.ground import Groundwater, Layer, Subsidence, thickness_between
 from models.instruments import Instrument
+from models.memory import remembered
 from models.presentation import Display, Report
 from models.quantities import Quantity
 from models.reduction import Baseline, Calibration, Casing, Collar, Levelling, Screening
@@ -72,6 +73,7 @@ class Site(Table):
         return ZoneInfo(self.timezone)
 
     @property
+    @remembered
     def measured(self) -> dict[str, Instrument | Well]:
         """Everything that a reading can name: instruments, and wells for their level and discharge."""
         return {i.name: i for i in self.instruments} | {w.name: w for w in self.wells}

@@ -5,6 +5,7 @@ from itertools import combinations
 
 from models.checks.factors import watched_factors
 from models.instruments import Instrument
+from models.memory import remembered
 from models.quantities import Quantity
 from models.references import check_known, check_patterns, check_reads
 from models.schema import Key, Mistake
@@ -20,22 +21,33 @@ def watched(site: Site, trigger: Trigger) -> list[str]:
     A wildcard passes over whatever cannot read the quantity. It takes wells only where it matches no such
     instrument, since a limit meant for piezometers says nothing of the level inside a pumped well.
     """
-    sources = site.measured
     if trigger.kind == "safety":
         return []
     if trigger.kind == "forecast":
         return matching(trigger.instruments, watched(site, forecast_target(site, trigger)))
-    names: list[str] = []
-    for pattern in trigger.instruments:
+    quantity = None if trigger.kind == "overdue" else trigger.quantity.base
+    return list(_matched(site, tuple(trigger.instruments), quantity))
+
+
+@remembered
+def triggers_by_instrument(site: Site) -> dict[str, list[Trigger]]:
+    """Of those that any trigger watches."""
+    found: dict[str, list[Trigger]] = {}
+    for trigger in site.triggers:
+        for name in watched(site, trigger):
+            found.setdefault(name, []).append(trigger)
+    return found
+
+
+@remembered
+def _matched(site: Site, patterns: tuple[str, ...], quantity: Quantity | None) -> tuple[str, ...]:
+    sources, names = site.measured, list[str]()
+    for pattern in patterns:
         matched = [pattern] if pattern in sources else matching([pattern], sources)
-        able = [
-            name
-            for name in matched
-            if trigger.kind == "overdue" or trigger.quantity.base in quantities_of(sources[name])
-        ]
+        able = [name for name in matched if quantity is None or quantity in quantities_of(sources[name])]
         # With none able, all are kept, so that the check of the site file says what is wrong.
         names += [name for name in able if isinstance(sources[name], Instrument)] or able or matched
-    return list(dict.fromkeys(names))
+    return tuple(dict.fromkeys(names))
 
 
 def forecast_target(site: Site, trigger: Trigger) -> Trigger:

@@ -10,7 +10,6 @@ from matplotlib.ticker import MaxNLocator
 from scipy.interpolate import PchipInterpolator
 from scipy.spatial.distance import cdist
 
-from backanalysis.fitted_ground import fitted_ground as fitted_ground
 from dashboards.charts.marks import BLUE, GREEN, Mark, joined
 from dashboards.charts.plan import extent
 from dashboards.wording import Wording, number

@@ -1,5 +1,6 @@
 """What a chart is made of: two axes and a list of marks, already in the reader's units and words."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from datetime import datetime
@@ -94,7 +95,8 @@ class Chart:
 
 
 def _listed(values: Sequence[float] | Array) -> list[float | None]:
-    return [float(f"{v:.13g}" if abs(v) > 1e4 else f"{v:.7g}") if np.isfinite(v) else None for v in values]
+    numbers = np.asarray(values, dtype=float).tolist()
+    return [float(f"{v:.13g}" if abs(v) > 1e4 else f"{v:.7g}") if math.isfinite(v) else None for v in numbers]
 
 
 def legend(charts: Iterable[Chart]) -> list[dict[str, Any]]:
@@ -105,7 +107,7 @@ def legend(charts: Iterable[Chart]) -> list[dict[str, Any]]:
 
 def clock(times: "pd.Series[pd.Timestamp] | Sequence[datetime]", zone: ZoneInfo) -> Array:
     """Positions on a time axis."""
-    local = pd.DatetimeIndex(pd.to_datetime(times, utc=True)).tz_convert(zone).tz_localize(None)
+    local = pd.DatetimeIndex(pd.to_datetime(times, utc=True, cache=False)).tz_convert(zone).tz_localize(None)
     return np.asarray(local.as_unit("ms").to_numpy().astype("int64"), dtype=float)
 
 

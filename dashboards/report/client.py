@@ -139,7 +139,7 @@ def client_report(period: Period, w: Wording) -> tuple[bytes, bytes, list[str]]:
 
 def _pressing(status: Status, w: Wording) -> list[str]:
     """Instruments with an alert, then those that are forecast to pass a limit, then the rest."""
-    order = status.worst_first()
+    order = status.worst_first
     alerted = [name for name in order if status.tones.get(name) in ("red", "amber")]
     return [*alerted, *(name for name, _ in status.ahead(w)), *order]
 
@@ -248,7 +248,7 @@ def _overlay(period: Period, w: Wording) -> Overlay:
 def _data_quality(period: Period, w: Wording) -> list[Block]:
     new, status, rows = period.new_readings, period.status, []
     groups = new.groupby("instrument").indices
-    for name in status.worst_first():
+    for name in status.worst_first:
         own = new.iloc[groups.get(name, [])]
         flags = own["flag"].value_counts().drop("", errors="ignore")
         times = pd.DatetimeIndex([period.start, *own["time"].unique(), status.now], tz="UTC").sort_values()

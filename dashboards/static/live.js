@@ -71,9 +71,12 @@ export function listen(address, live) {
     // A browser has few connections to one server, and hidden tabs must not hold them all.
     if (document.hidden) return;
     source = new EventSource(address);
-    source.onmessage = () => {
+    source.onmessage = ({ data }) => {
       clearTimeout(doubt);
       doubt = null;
+      // A fit reports twice a second, which matters only to a page that shows how far it has got.
+      const { status, progress } = JSON.parse(data);
+      if (status === "running" && progress > 0 && !document.querySelector("progress")) return;
       document.body.dataset.connected = "";
       // The first event only covers the moment since the page was made, so the charts go before it.
       setTimeout(heard, first ? PAUSE : 0);

@@ -13,6 +13,7 @@ from models.checks.methods import Live
 from models.checks.pits import Pit, pits_of
 from models.checks.predicted import at_points, pumping_only
 from models.ground import Layer, layer_index, top_of
+from models.memory import remembered
 from models.site import Site
 from models.triggers import Trigger
 
@@ -76,6 +77,7 @@ def _can_be_washed_out(layer: Layer) -> bool:
     return layer.is_permeable and bool(layer.permeable or layer.phi or not layer.cu)
 
 
+@remembered
 def factors_of(site: Site) -> list[Factor]:
     factors, pits = [], pits_of(site)
     for pit in pits:

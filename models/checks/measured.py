@@ -13,6 +13,7 @@ from models.checks.floor import initial_level
 from models.flags import Flag
 from models.ground import top_of
 from models.instruments import Instrument
+from models.memory import remembered
 from models.quantities import Quantity
 from models.readings import seconds
 from models.site import Site
@@ -53,6 +54,7 @@ class Water:
         return np.array([gauge is not None for gauge in self.gauge], dtype=bool)
 
 
+@remembered
 def gauges_of(site: Site, factor: Factor) -> list[Gauge]:
     """Those in the pit, or within its width of it. Across a wall, only the side that counts."""
     if factor.layer is None:
@@ -79,7 +81,10 @@ def gauges_of(site: Site, factor: Factor) -> list[Gauge]:
 
 def water_at(site: Site, gauges: list[Gauge], readings: pd.DataFrame, times: Array) -> Water:
     """From one factor's gauges, and drawdowns in order of time. Each holds until the next, or until stale."""
-    series = [_series(gauge, readings) for gauge in gauges]
+    rows, nothing = readings.groupby("instrument", sort=False).indices, np.empty(0, np.intp)
+    read, values = seconds(readings["time"]), readings["value"].to_numpy(dtype=float)
+    places = [rows.get(gauge.instrument.name, nothing) for gauge in gauges]
+    series = [(read[at], values[at] + gauge.offset) for gauge, at in zip(gauges, places, strict=True)]
     latest, read_at = np.zeros((len(gauges), len(times))), np.full((len(gauges), len(times)), -np.inf)
     for i, (read, values) in enumerate(series):
         last = np.searchsorted(read, times, side="right")
@@ -110,11 +115,6 @@ def water_at(site: Site, gauges: list[Gauge], readings: pd.DataFrame, times: Arr
         [gauge for gauge, own in zip(gauges, silent, strict=True) if own[:1].any()],
         doubts[governs[0]] if fresh[:, :1].any() else [],
     )
-
-
-def _series(gauge: Gauge, readings: pd.DataFrame) -> tuple[Array, Array]:
-    own = readings[readings["instrument"] == gauge.instrument.name]
-    return seconds(own["time"]), own["value"].to_numpy(dtype=float) + gauge.offset
 
 
 def telling_times(site: Site, gauges: list[Gauge], readings: pd.DataFrame) -> Array:

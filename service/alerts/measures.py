@@ -130,7 +130,7 @@ def _in_reach(trigger: Trigger, readings: pd.DataFrame) -> pd.DataFrame:
 
 def _values(site: Site, trigger: Trigger, rows: pd.DataFrame, side: Side) -> Array:
     """What the trigger measures at each reading. A casing may pass an upper limit in either direction."""
-    values: Array = _MEASURES[trigger.kind](trigger, rows, side).to_numpy(dtype=float)
+    values = np.asarray(_MEASURES[trigger.kind](trigger, rows, side), dtype=float)
     casings = [i.name for i in site.instruments if i.kind == "inclinometer" and side == "above"]
     return np.where(rows["instrument"].isin(casings), np.abs(values), values) if casings else values
 

@@ -1,11 +1,14 @@
 """Triggers on factors of safety, which both a reading and the day's digging can move."""
 
+import math
 from dataclasses import replace
 from datetime import datetime, timedelta
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ingest.history import SECOND, frame_of, thinned
 from models.arrays import Array
 from models.checks.factors import Factor, watched_factors
 from models.checks.measured import SOUND, Gauge, gauges_of, telling_times, water_at
@@ -17,9 +20,10 @@ from models.units import DAY
 from service.alerts.ledger import Ledger, Rule, site_clock
 from service.alerts.life import advance, judge
 from service.alerts.measures import Watch, trend_of
-from service.readings.store import load_readings
+from service.readings.store import load_histories, load_readings
 from service.store.database import Db
 
+_UNSOUND = [flag for flag in Flag if flag.word not in SOUND]
 _AMPLE = 99.0
 """Stands for a factor that is infinite, or that no longer applies."""
 
@@ -38,6 +42,20 @@ def load_drawdowns(db: Db, site: Site, gauges: list[Gauge], **window: datetime |
     return readings.assign(sound=readings["flag"].isin(SOUND))
 
 
+def outlined_drawdowns(db: Db, site: Site, gauges: list[Gauge], now: datetime) -> pd.DataFrame:
+    """The sound ones of the whole job. Of a long record's past, only each few days' least and greatest."""
+    stale, names = site.checks.stale_after * SECOND, {gauge.instrument.name for gauge in gauges}
+    chosen: dict[str, Any] = {"instruments": names, "quantity": Quantity.DRAWDOWN, "without": _UNSOUND}
+    # Periods so short that the gaps between what is kept never make a piezometer look silent.
+    past = frame_of(
+        thinned(history, max(500, math.ceil(3 * np.ptp(history.times) / stale)))
+        for history in load_histories(db, site.id, end=now, **chosen)
+    )
+    recent = recent_drawdowns(db, site, gauges, now, 1)
+    both = pd.concat([recent[recent["sound"] & (recent["time"] <= now)], past.assign(sound=True)])
+    return both.drop_duplicates(["instrument", "time"]).sort_values("time", kind="stable")
+
+
 def recent_drawdowns(db: Db, site: Site, gauges: list[Gauge], since: datetime, before: int) -> pd.DataFrame:
     """All that `water_at` needs from then on, with the days round the last reading of a silent piezometer."""
     stale = timedelta(seconds=site.checks.stale_after)
@@ -45,12 +63,20 @@ def recent_drawdowns(db: Db, site: Site, gauges: list[Gauge], since: datetime, b
     frames = [load_drawdowns(db, site, gauges, start=since - stale, before=before)]
     heard = frames[0].loc[frames[0]["sound"] & (frames[0]["time"] >= since), "instrument"].unique()
     if names := {gauge.instrument.name for gauge in gauges if gauge.within} - set(heard):
-        unsound = [flag for flag in Flag if flag.word not in SOUND]
         last = load_readings(
-            db, site.id, instruments=names, quantity=Quantity.DRAWDOWN, without=unsound, start=since, before=1
+            db,
+            site.id,
+            instruments=names,
+            quantity=Quantity.DRAWDOWN,
+            without=_UNSOUND,
+            start=since,
+            before=1,
         )
-        for time in last["time"].dt.to_pydatetime():
+        # The first frame has the days round a reading that is well short of stale.
+        for time in set(last.loc[last["time"] < since - stale / 2, "time"].dt.to_pydatetime()):
             frames.append(load_drawdowns(db, site, gauges, start=time - stale, end=time + stale))
+    if len(frames) == 1:
+        return frames[0]
     return pd.concat(frames).drop_duplicates(["instrument", "time"]).sort_values("time", kind="stable")
 
 

@@ -1,4 +1,5 @@
 from collections.abc import AsyncIterable
+from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Request
@@ -24,9 +25,8 @@ def _site(site_id: str, store: AppStore) -> StoredSite:
 @router.get("/events", response_class=EventSourceResponse)
 async def all_events(actor: Viewer, request: Request) -> AsyncIterable[ServerSentEvent]:
     """Server-sent events of every site that the caller may see."""
-    async for event in request.app.state.broadcast.events(_LIFETIME):
-        if event["site"] is None or actor.may("viewer", event["site"]):
-            yield _message(event)
+    async for event in request.app.state.broadcast.events(_LIFETIME, partial(actor.may, "viewer")):
+        yield _message(event)
 
 
 @router.get("/sites/{site_id}/events", response_class=EventSourceResponse)
@@ -34,9 +34,8 @@ async def site_events(
     actor: Viewer, stored: Annotated[StoredSite, Depends(_site)], request: Request
 ) -> AsyncIterable[ServerSentEvent]:
     """Server-sent events of one site. Each is JSON with `kind` and `site`."""
-    async for event in request.app.state.broadcast.events(_LIFETIME):
-        if event["site"] in (None, stored.id):
-            yield _message(event)
+    async for event in request.app.state.broadcast.events(_LIFETIME, lambda site_id: site_id == stored.id):
+        yield _message(event)
 
 
 def _message(event: Event) -> ServerSentEvent:

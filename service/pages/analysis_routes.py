@@ -13,7 +13,7 @@ from dashboards.wording import Wording
 from models.site import Site
 from service.pages.visit import Viewing
 from service.reports.runs import provenance
-from service.runs.records import StoredRun, list_runs, load_result, load_run, run_in_force
+from service.runs.records import RunRecord, StoredRun, list_runs, load_result, load_run, run_in_force
 from service.sites.revisions import load_site
 
 router = APIRouter(prefix="/sites/{site_id}", include_in_schema=False)
@@ -21,7 +21,7 @@ router = APIRouter(prefix="/sites/{site_id}", include_in_schema=False)
 RunNumber = Annotated[int, Query(ge=0, lt=2**63)]
 
 
-def _standing(run: StoredRun, w: Wording) -> Cell:
+def _standing(run: RunRecord, w: Wording) -> Cell:
     if run.status != "done":
         return Cell(w.term(run.status), tone="red" if run.status == "failed" else "quiet")
     if run.in_force:
@@ -41,14 +41,16 @@ def analysis_page(visit: Viewing, run: RunNumber = 0) -> Response:
     with visit.store.transaction() as db:
         runs = list_runs(db, site_id, 30)
         ended = next((one for one in runs if one.status == "done"), None) or run_in_force(db, site_id)
-        shown = load_run(db, site_id, run) if run else ended or next((r for r in runs if r.error), None)
+        usual = ended or next((one for one in runs if one.error), None)
+        number = run or (usual.id if usual else None)
+        shown = load_run(db, site_id, number) if number else None
         result = load_result(db, shown) if shown and shown.summary else None
         site = load_site(db, site_id, shown.revision).site if shown else visit.site
     rows = [
         [
             Cell(w("Run {number}", number=one.id), link=f"?run={one.id}"),
             _standing(one, w),
-            moment_cell(one.summary.last_reading if one.summary else None, w, clock=True),
+            moment_cell(one.last_reading, w, clock=True),
             number_cell(one.revision),
             Cell(one.requested_by if one.cause == "request" else w.term(f"by {one.cause}")),
             moment_cell(one.requested_at, w, clock=True),

@@ -1,51 +1,57 @@
 """The design curves and the forecast in force, kept between requests since every chart needs them."""
 
 import math
-import threading
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import datetime, timedelta
-from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from dashboards.charts.contours import fitted_ground
+from backanalysis.fitted_ground import fitted_ground
 from models.design import design_values
+from models.memory import remembered
 from models.quantities import Quantity
 from models.readings import KEY, readings_frame, request_at
 from models.site import Site
 from models.units import DAY
-from service.readings.store import latest_readings, usable_readings
+from service.readings.latest import shared_latest
+from service.readings.store import usable_readings
 from service.runs.frames import digest
 from service.runs.records import StoredRun, load_result, run_in_force
+from service.sharing import Shared
 from service.sites.revisions import StoredSite
 from service.store.database import Db
 
 _EVEN_TIMES, _EARLY_TIMES, _MOST_CORNERS = 100, 24, 120
-_KEPT_FORECASTS = 8
-_one_at_a_time = threading.Lock()
-"""A page asks for all its charts at once, and the first does the work for the rest."""
-_forecasts: dict[tuple[str, int, datetime | None], pd.DataFrame] = {}
+_forecasts, _designs = Shared[pd.DataFrame](8), Shared[pd.DataFrame](8)
 
 
 @dataclass(frozen=True)
 class Basis:
-    """What the predictions of a site rest on. Two that are equal have the same design curves."""
+    """What the predictions of a site rest on."""
 
     text: str
     flows_digest: str
     horizon: datetime | None
     """Where its charts end. None for a site with no works."""
-    site: Site = field(compare=False)
-    flows: pd.DataFrame | None = field(compare=False)
-    run: StoredRun | None = field(compare=False)
-    forecast: pd.DataFrame = field(compare=False)
+    site: Site
+    flows: pd.DataFrame | None
+    run: StoredRun | None
+    forecast: pd.DataFrame
 
     @property
     def design(self) -> pd.DataFrame:
         """Read it outside any transaction: it may run the engine."""
-        with _one_at_a_time:
-            return _design(self)
+        rests_on = self.text, self.flows_digest, self.horizon
+        return _designs.get(self.site.id, rests_on, lambda: _design(self))
+
+    def curves_of(self, name: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """One instrument's rows of the design and of the forecast."""
+        design, forecast = (
+            f.iloc[_rows_by_instrument(f).get(name, [])] for f in (self.design, self.forecast)
+        )
+        return design, forecast
 
     @property
     def ground(self) -> Site:
@@ -61,17 +67,12 @@ def load_basis(db: Db, stored: StoredSite, run: StoredRun | None = None) -> Basi
         usable_readings(db, site.id, instruments=metered, quantity=Quantity.DISCHARGE) if metered else None
     )
     forecast = _forecast(db, run) if run else readings_frame()[KEY].assign(median=0.0)
-    horizon = _horizon(site, latest_readings(db, site.id), forecast)
+    horizon = _horizon(site, shared_latest(db, stored), forecast)
     return Basis(stored.text, "" if flows is None else digest(flows), horizon, site, flows, run, forecast)
 
 
 def _forecast(db: Db, run: StoredRun) -> pd.DataFrame:
-    key = run.site, run.id, run.finished_at
-    if (forecast := _forecasts.get(key)) is None:
-        forecast = _forecasts[key] = load_result(db, run).forecast
-        for oldest in list(_forecasts)[:-_KEPT_FORECASTS]:
-            _forecasts.pop(oldest, None)
-    return forecast
+    return _forecasts.get(run.site, (run.id, run.finished_at), lambda: load_result(db, run).forecast)
 
 
 def _horizon(site: Site, latest: pd.DataFrame, forecast: pd.DataFrame) -> datetime | None:
@@ -84,7 +85,11 @@ def _horizon(site: Site, latest: pd.DataFrame, forecast: pd.DataFrame) -> dateti
     return start + timedelta(seconds=stepped or 30 * DAY)
 
 
-@lru_cache(maxsize=8)
+@remembered
+def _rows_by_instrument(frame: pd.DataFrame) -> dict[Any, Any]:
+    return frame.groupby("instrument", sort=False).indices
+
+
 def _design(basis: Basis) -> pd.DataFrame:
     site, start = basis.site, basis.site.start
     if start is None or basis.horizon is None:

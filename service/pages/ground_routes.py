@@ -9,6 +9,7 @@ import pandas as pd
 from fastapi import APIRouter, Query, Response
 
 from dashboards.charts.contours import contour_marks, surfaces_of
+from dashboards.charts.marks import Backdrop, Chart
 from dashboards.charts.plan import Overlay, plan_chart
 from dashboards.charts.section import NEAR, Cut, section_chart, stress_charts, verticals_of
 from dashboards.overlay import amounts_of, stopped_wells, values_of, vectors_of
@@ -76,6 +77,17 @@ def plan_page(visit: Viewing, surface: int = 1, at: str = "") -> Response:
 
 @router.get("/charts/plan")
 def plan(visit: Viewing, surface: int = 0, at: str = "", width: Width = 700, zoom: Zoom = 1) -> Response:
+    with visit.store.transaction() as db:
+        backdrop = load_backdrop(db, visit.site.id)
+        tones = None if at else load_status(db, visit.stored, visit.w).tones
+    # Labels are spaced for a width that many screens share.
+    width = max(width // 50 * 50, 250)
+    return visit.shared_charts(
+        lambda: [_plan(visit, surface, at, width, zoom, backdrop)], width=width, besides=(tones, backdrop)
+    )
+
+
+def _plan(visit: Visit, surface: int, at: str, width: int, zoom: float, backdrop: Backdrop | None) -> Chart:
     site, w, moment = visit.site, visit.w, visit.moment(at)
     basis, latest, overlay = _on_date(visit, at)
     if level := dict(enumerate(surfaces_of(site), 1)).get(surface):
@@ -87,9 +99,7 @@ def plan(visit: Viewing, surface: int = 0, at: str = "", width: Width = 700, zoo
             values=values,
             contours=contour_marks(basis.ground, level, moment, basis.flows, w, 5 if width < 600 else 10),
         )
-    with visit.store.transaction() as db:
-        overlay = replace(overlay, backdrop=load_backdrop(db, site.id))
-    return charts_answer([plan_chart(site, moment, overlay, w, max(width - 60, 200), zoom)])
+    return plan_chart(site, moment, replace(overlay, backdrop=backdrop), w, width - 50, zoom)
 
 
 def _cut(visit: Visit, through: str, along: Along) -> Cut:

@@ -21,9 +21,10 @@ from models.instruments import Instrument
 from models.quantities import Quantity
 from service.pages.curves import load_basis
 from service.pages.standing import load_status
-from service.pages.visit import Viewing, Visit, charts_answer
+from service.pages.visit import Viewing, Visit
+from service.readings.latest import shared_latest
 from service.readings.profiles import load_profiles
-from service.readings.store import latest_readings, load_readings, survey_times, thinned_readings
+from service.readings.store import load_readings, survey_times, thinned_readings
 
 router = APIRouter(prefix="/sites/{site_id}", include_in_schema=False)
 
@@ -39,9 +40,8 @@ def _latest_series(visit: Visit, name: str, quantity: Quantity | None) -> tuple[
         raise InputError("quantity", f"this instrument does not read {quantity}.", "Choose another.")
     with visit.store.transaction() as db:
         basis = load_basis(db, visit.stored)
-        latest = latest_readings(db, visit.site.id, instruments=[name])
-    design, forecast = (frame[frame["instrument"] == name] for frame in (basis.design, basis.forecast))
-    series = Series(visit.site, name, latest, design, forecast)
+        latest = shared_latest(db, visit.stored)
+    series = Series(visit.site, name, latest[latest["instrument"] == name], *basis.curves_of(name))
     return series, quantity or shown_quantities(series)[0]
 
 
@@ -56,6 +56,18 @@ def history(
     works: bool = False,
 ) -> Response:
     """Between `start` and `end`, the readings come in all the detail that the screen can show."""
+    return visit.shared_charts(lambda: _history(visit, name, quantity, depth, start, end, works))
+
+
+def _history(
+    visit: Visit,
+    name: str,
+    quantity: Quantity | None,
+    depth: Depth,
+    start: Position,
+    end: Position,
+    works: bool,
+) -> list[Chart]:
     w, now = visit.w, visit.stored.now
     series, quantity = _latest_series(visit, visit.known(name), quantity)
     depth = worst_depth(series, quantity) if depth is None else depth
@@ -66,9 +78,7 @@ def history(
     with visit.store.transaction() as db:
         series = replace(series, readings=thinned_readings(db, visit.site.id, BUCKETS, **chosen))
     chart = history_chart(series, quantity, w, depth=depth, window=window, now=now)
-    return charts_answer(
-        [chart, works_chart(visit.site, chart.x, now, w)] if works and visit.site.works else [chart]
-    )
+    return [chart, works_chart(visit.site, chart.x, now, w)] if works and visit.site.works else [chart]
 
 
 def _time_at(position: float, w: Wording) -> datetime:

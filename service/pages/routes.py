@@ -1,6 +1,5 @@
 """The pages that belong to no one site."""
 
-from dataclasses import replace
 from http import HTTPStatus
 from typing import Annotated
 from zoneinfo import available_timezones
@@ -16,7 +15,6 @@ from service.errors import Conflict
 from service.pages.assets import asset
 from service.pages.standing import load_status
 from service.pages.visit import language_of, page
-from service.safety.shortfalls import load_safety
 from service.sites.revisions import list_sites, save_site
 from service.web.problems import Problem
 from service.web.requests import AppStore, raw_body
@@ -59,7 +57,7 @@ def all_sites(actor: Anyone, request: Request, store: AppStore) -> Response:
         for stored in list_sites(db):
             if actor.may("viewer", stored.id):
                 w = Wording.of(stored.site, language)
-                sites.append((replace(load_status(db, stored, w), safety=load_safety(db, stored)), w))
+                sites.append((load_status(db, stored, w), w))
     sites.sort(key=lambda pair: pair[0].urgency)
     return page(request, actor, "sites", Wording(language), sites=sites, engineer=actor.may("engineer", None))
 

@@ -14,7 +14,7 @@ from models.checks.live import Course, courses_of
 from models.checks.measured import gauges_of
 from models.checks.records import Record, safety_record, sheet_record
 from models.checks.shortfalls import short_by_design, short_by_readings
-from service.alerts.safety import load_drawdowns
+from service.alerts.safety import outlined_drawdowns
 from service.pages.curves import load_basis
 from service.pages.visit import Viewing, Visit
 from service.safety.shortfalls import design_sheet
@@ -26,8 +26,8 @@ def _courses(visit: Visit, now: datetime) -> tuple[list[Course], list[Calculatio
     site = visit.site
     gauges = [gauge for factor in factors_of(site) for gauge in gauges_of(site, factor)]
     with visit.store.transaction() as db:
-        basis, readings = load_basis(db, visit.stored), load_drawdowns(db, site, gauges, end=now)
-    return courses_of(site, basis.ground, readings[readings["sound"]], now, basis.flows)
+        basis, readings = load_basis(db, visit.stored), outlined_drawdowns(db, site, gauges, now)
+    return courses_of(site, basis.ground, readings, now, basis.flows)
 
 
 @router.get("/sites/{site_id}/safety", include_in_schema=False)

@@ -5,9 +5,10 @@ from datetime import datetime
 from dashboards.status import Notice, Status
 from dashboards.wording import Wording
 from service.alerts.listing import Alert, Event, events_of, list_alerts
-from service.alerts.wording import amount, describe, response_to
-from service.readings.store import latest_readings
+from service.alerts.wording import amount, describe, response_to, trigger_name
+from service.readings.latest import shared_latest
 from service.runs.records import run_in_force
+from service.safety.shortfalls import load_safety
 from service.sites.revisions import StoredSite
 from service.store.database import Db
 
@@ -15,13 +16,14 @@ from service.store.database import Db
 def load_status(db: Db, stored: StoredSite, w: Wording) -> Status:
     alerts = notices(db, list_alerts(db, stored.id, open_only=True, limit=100_000), w)
     run = run_in_force(db, stored.id)
+    summary = run.summary if run else None
     return Status(
-        stored.site, stored.now, alerts, latest_readings(db, stored.id), run.summary if run else None
+        stored.site, stored.now, alerts, shared_latest(db, stored), summary, load_safety(db, stored)
     )
 
 
 def notices(db: Db, alerts: list[Alert], w: Wording) -> list[Notice]:
-    return [_notice(alert, [] if _is_untouched(alert) else events_of(db, alert.id), w) for alert in alerts]
+    return [notice(alert, [] if _is_untouched(alert) else events_of(db, alert.id), w) for alert in alerts]
 
 
 def noticed_at(alert: Alert, reading: datetime) -> datetime:
@@ -34,7 +36,7 @@ def _is_untouched(alert: Alert) -> bool:
     return alert.state == "raised" and alert.began_at == alert.time and not alert.recovered_at
 
 
-def _notice(alert: Alert, events: list[Event], w: Wording) -> Notice:
+def notice(alert: Alert, events: list[Event], w: Wording) -> Notice:
     text = describe(alert, w.language, w.display)
     text = f"{text[:1].upper()}{text[1:]}."
     if alert.open and alert.latest_value != alert.value and alert.kind not in ("overdue", "unchecked"):
@@ -51,7 +53,7 @@ def _notice(alert: Alert, events: list[Event], w: Wording) -> Notice:
     if alert.state == "shelved":
         handling.append(w("Shelved until {date}.", date=w.time(alert.shelved_until)))
     own = alert.model_dump(include={"id", "instruments", "kind", "level", "red", "state", "open", "suspect"})
-    trigger = w.term(f"{alert.kind} trigger") if alert.kind == "softer" else alert.trigger
+    trigger = trigger_name(alert, w.language)
     response = response_to(alert, w.language)
     return Notice(
         **own,

@@ -1,7 +1,5 @@
 """A site's status, its alerts and the list of its instruments."""
 
-from dataclasses import replace
-
 from fastapi import APIRouter, Response
 
 from dashboards.blocks import Cell, Table, moment_cell
@@ -14,9 +12,10 @@ from service.alerts.outbox import Delivery, list_deliveries
 from service.pages.standing import load_status, notices
 from service.pages.visit import Viewing
 from service.runs.records import list_runs, run_in_force
-from service.safety.shortfalls import load_safety
 
 router = APIRouter(prefix="/sites/{site_id}", include_in_schema=False)
+
+_TILES = 24
 
 
 @router.get("")
@@ -24,14 +23,13 @@ def status_page(visit: Viewing) -> Response:
     site, w = visit.site, visit.w
     with visit.store.transaction() as db:
         status, run = load_status(db, visit.stored, w), run_in_force(db, site.id)
-        status = replace(status, safety=load_safety(db, visit.stored))
         newest = next(iter(list_runs(db, site.id, 1)), None)
         heard = any(destination.level != "none" for destination in list_destinations(db, site.id))
         undelivered = any(sent.error and sent.due_at for sent in list_deliveries(db, site.id, 20))
     return visit.page(
         "status",
         status=status,
-        instruments=instruments_table(status, visit.link, w),
+        instruments=instruments_table(status, visit.link, w, _TILES),
         run=run,
         newest=newest,
         steps=_first_steps(status, newest is not None, w),

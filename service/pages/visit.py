@@ -1,6 +1,6 @@
 """One request for a page: who asks, for which site, and in what words."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Annotated
@@ -18,10 +18,14 @@ from models.times import to_utc
 from service.access import Actor, Admin, Engineer, Viewer
 from service.errors import NotFound
 from service.pages.assets import BOKEH_SCRIPTS
+from service.readings.latest import readings_state
+from service.runs.records import run_in_force
+from service.sharing import Shared
 from service.sites.revisions import StoredSite, load_site
 from service.store.database import Store
 from service.web.requests import AppStore
 
+_charts = Shared[str](200)
 _LANGUAGE_COOKIE = "plomada_language"
 _HEADERS = {
     # Nothing may be loaded from, or sent to, another host, and no inline script runs. BokehJS writes its own
@@ -100,6 +104,20 @@ class Visit:
             else ""
         )
 
+    def shared_charts(
+        self, draw: Callable[[], Sequence[Chart]], width: int = 0, besides: object = None
+    ) -> Response:
+        """Drawn once for all who ask alike, until the minute, the site, its readings or its forecast changes.
+
+        `width` stands for that of the address, and `besides` is whatever else they rest on.
+        """
+        asked = tuple(pair for pair in self.request.query_params.multi_items() if pair[0] != "width")
+        with self.store.transaction() as db:
+            run, minute = run_in_force(db, self.site.id), self.stored.now.timestamp() // 60
+            state = readings_state(db, self.stored), run and run.id, minute, besides
+        name = self.request.url.path, asked, width, self.w.language
+        return _json(_charts.get(name, state, lambda: charts_json(draw())))
+
     def page(self, template: str, **context: object) -> Response:
         frame = {
             "site": self.site,
@@ -114,7 +132,11 @@ class Visit:
 
 
 def charts_answer(charts: Sequence[Chart]) -> Response:
-    return Response(charts_json(charts), headers={"Cache-Control": "no-store"}, media_type="application/json")
+    return _json(charts_json(charts))
+
+
+def _json(text: str) -> Response:
+    return Response(text, headers={"Cache-Control": "no-store"}, media_type="application/json")
 
 
 def _viewing(site_id: str, actor: Viewer, request: Request, store: AppStore) -> Visit:

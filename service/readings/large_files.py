@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
-from service.jobs.apart import call_apart
+from service.jobs.apart import call_apart, store_apart
 from service.parts import modules_named
 from service.store.database import Store
 
@@ -32,7 +32,7 @@ def taken_by_size(store: Store, content: bytes | Path, take: Callable[[Store, by
 
 def _take_apart(address: str, content: bytes | Path, take: Callable[[Store, bytes], T]) -> T:
     modules_named("hooks")
-    with Store(address) as store:
+    with store_apart(address) as store:
         return take(store, _bytes_of(content))
 
 

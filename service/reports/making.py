@@ -18,7 +18,7 @@ from service.readings.store import load_readings
 from service.reports.archive import ClientReport, load_report
 from service.reports.past_alerts import alerts_of_period
 from service.reports.runs import provenance
-from service.runs.records import StoredRun, list_runs, load_result
+from service.runs.records import StoredRun, list_runs, load_result, load_run
 from service.sites.revisions import load_site
 from service.store.database import Db, Store
 
@@ -88,13 +88,8 @@ def _runs_at(db: Db, site_id: str, end: datetime) -> tuple[StoredRun | None, boo
     }
     verdicts = []
     for run in list_runs(db, site_id, 2000):
-        if (
-            not run.experiment
-            and run.summary
-            and run.summary.last_reading
-            and run.summary.last_reading <= end
-        ):
+        if not run.experiment and run.last_reading and run.last_reading <= end:
             verdicts.append(run.verdict)
             if run.decision == "accepted" or (run.decision is None and run.id in automatic):
-                return run, verdicts[0] == "failed"
+                return load_run(db, site_id, run.id), verdicts[0] == "failed"
     return None, verdicts[:1] == ["failed"]

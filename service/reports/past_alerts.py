@@ -10,8 +10,7 @@ from dashboards.wording import Wording
 from models.site import Site
 from service.alerts.listing import Alert, Event, events_of, list_alerts
 from service.alerts.wording import response_to
-from service.pages.standing import _notice as notice
-from service.pages.standing import noticed_at
+from service.pages.standing import notice, noticed_at
 from service.store.database import Db, one
 
 _STATES = {

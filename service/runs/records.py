@@ -1,7 +1,7 @@
 """Ask for runs and read them back."""
 
 from datetime import datetime
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -12,6 +12,7 @@ from service.events.channel import publish
 from service.jobs.declare import defer
 from service.parts import Hook
 from service.runs.frames import unpack
+from service.sharing import Shared
 from service.sites.revisions import load_site, lock_site
 from service.store.database import Db, one
 
@@ -61,7 +62,11 @@ class RunRecord(BaseModel):
     decision_reason: str | None
 
 
-class StoredRun(RunRecord):
+class ListedRun(RunRecord):
+    last_reading: datetime | None = Field(exclude=True)
+
+
+class StoredRun(ListedRun):
     summary_json: str | None = Field(exclude=True, repr=False)
 
     @cached_property
@@ -90,13 +95,14 @@ _STORED = [name for name in RunRecord.model_fields if name not in ("in_force", "
 _RUNS = f"""
     WITH present AS (SELECT coalesce(({_IN_FORCE}), 0) AS run)
     SELECT {", ".join(_STORED)},
-        summary::text AS summary_json, id = present.run AS in_force,
+        last_reading::timestamptz, id = present.run AS in_force,
         verdict IS NOT DISTINCT FROM 'passed' AND NOT experiment AND decision IS NULL AND id > present.run
             AS awaiting_decision
     FROM present, runs LEFT JOIN LATERAL (
         SELECT decision, decided_by, decided_at, reason AS decision_reason FROM run_decisions
         WHERE run = id ORDER BY decision = 'rejected' DESC LIMIT 1) AS latest ON true
     WHERE site = %(site)s"""
+_in_force = Shared[StoredRun](16)
 
 
 def request_run(
@@ -135,24 +141,27 @@ def announce(db: Db, site_id: str, run_id: int) -> StoredRun:
 
 def load_run(db: Db, site_id: str, run_id: int) -> StoredRun:
     if runs := _select(db, site_id, "AND id = %(id)s", id=run_id):
-        return runs[0]
+        return _with_summary(db, runs[0])
     load_site(db, site_id)
     raise NotFound(f"run {run_id}", "this site has no such run.", "See the list of its runs.")
 
 
-def list_runs(db: Db, site_id: str, limit: int = 100, before: int | None = None) -> list[StoredRun]:
+def list_runs(db: Db, site_id: str, limit: int = 100, before: int | None = None) -> list[ListedRun]:
     """Newest first."""
     older = "" if before is None else "AND id < %(before)s"
     return _select(db, site_id, f"{older} ORDER BY id DESC LIMIT %(limit)s", limit=limit, before=before)
 
 
 def run_in_force(db: Db, site_id: str) -> StoredRun | None:
-    return next(iter(_select(db, site_id, "AND id = present.run")), None)
+    """Every page asks for it, so its summary is read once."""
+    for run in _select(db, site_id, "AND id = present.run"):
+        return _in_force.get(site_id, run, partial(_with_summary, db, run))
+    return None
 
 
 def forecasts_in_turn(db: Db, site_id: str, limit: int) -> dict[int, datetime]:
     """The run in force and those that it followed, newest first, each with the time of its last reading."""
-    query = f"SELECT id, (summary->>'last_reading')::timestamptz AS read {_TOOK_EFFECT} LIMIT %(limit)s"
+    query = f"SELECT id, last_reading::timestamptz AS read {_TOOK_EFFECT} LIMIT %(limit)s"
     rows = db.execute(query, {"site": site_id, "limit": limit})
     return {row["id"]: row["read"] for row in rows if row["read"]}
 
@@ -166,5 +175,12 @@ def load_result(db: Db, run: StoredRun) -> Run:
     return Run(run.summary, unpack(row["forecast"]), unpack(row["residuals"]), row["state"])
 
 
-def _select(db: Db, site_id: str, condition: str, **values: object) -> list[StoredRun]:
-    return [StoredRun(**row) for row in db.execute(f"{_RUNS} {condition}", {"site": site_id, **values})]
+def _with_summary(db: Db, run: ListedRun) -> StoredRun:
+    """A run that ended after it was listed goes without, as befits the status that it was listed with."""
+    query = "SELECT summary::text FROM runs WHERE id = %s"
+    text = one(db.execute(query, [run.id]))["summary"] if run.status == "done" else None
+    return StoredRun(**dict(run), summary_json=text)
+
+
+def _select(db: Db, site_id: str, condition: str, **values: object) -> list[ListedRun]:
+    return [ListedRun(**row) for row in db.execute(f"{_RUNS} {condition}", {"site": site_id, **values})]

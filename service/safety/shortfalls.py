@@ -21,7 +21,9 @@ from models.site_file import parse_site
 from service.alerts.safety import recent_drawdowns
 from service.events.channel import publish
 from service.pages.curves import load_basis
+from service.readings.latest import readings_state
 from service.runs.records import run_in_force
+from service.sharing import Shared
 from service.sites.revisions import StoredSite, load_site
 from service.store.database import Db, Store, one
 
@@ -33,21 +35,19 @@ _STALE = timedelta(days=1)
 """No worker can be running."""
 _REST = 20
 """Times as long as the work took."""
-_ROW = """SELECT s.readings_version AS readings, s.readings_changed_at, f.*, rests_until < now() AS rested
+_ROW = """SELECT s.readings_version AS readings, f.*, rests_until < now() AS rested
           FROM sites s LEFT JOIN shortfalls f ON f.site = s.id WHERE s.id = %s"""
-_today: dict[str, tuple[object, list[Shortfall]]] = {}
+_today = Shared[list[Shortfall]]()
 
 
 def load_safety(db: Db, stored: StoredSite) -> Safety:
     """It runs no engine, and works out today's factors once for each minute and each change of readings."""
     row, now = one(db.execute(_ROW, [stored.id])), stored.now
-    key = stored.created_at, row["readings"], row["readings_changed_at"], now.timestamp() // 60
-    kept = _today.get(stored.id)
-    if kept is None or kept[0] != key:
-        kept = _today[stored.id] = key, _short_today(db, stored.site, now)
+    state = readings_state(db, stored), now.timestamp() // 60
+    today = _today.get(stored.id, state, lambda: _short_today(db, stored.site, now))
     neglected = stored.clock is None and row["site_time"] and now - row["site_time"] > _STALE
     return Safety(
-        [*kept[1], *map(Shortfall.model_validate, row["found"] or ())],
+        [*today, *map(Shortfall.model_validate, row["found"] or ())],
         row["lacking"] or (),
         pending=row["revision"] != stored.revision or row["found"] is None or bool(neglected),
     )

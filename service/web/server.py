@@ -1,5 +1,6 @@
 """Run the application, and the background work beside it, until the process is told to stop."""
 
+import gc
 import logging
 import os
 import socket
@@ -38,6 +39,7 @@ def serve(store: Store, listener: socket.socket, *, worker: bool = True) -> None
     log_to_stderr()
     os.environ.setdefault("PLOMADA_URL", url_of(listener))  # For the links in messages.
     app = create_app(store)
+    gc.freeze()  # Or each full collection would walk all the libraries, while every request waits.
 
     class Server(uvicorn.Server):
         async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
