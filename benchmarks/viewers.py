@@ -54,9 +54,10 @@ class Viewers:
             return await asyncio.gather(*(_timed(client, path) for path in paths))
 
     def _client(self) -> httpx.AsyncClient:
-        admin = self._admin
+        """It drops an idle connection before the service does, since it cannot retry as a browser would."""
+        admin, limits = self._admin, httpx.Limits(keepalive_expiry=2)
         return httpx.AsyncClient(
-            base_url=admin.base_url, headers=admin.headers, timeout=300, trust_env=False, verify=False
+            base_url=admin.base_url, headers=admin.headers, timeout=300, trust_env=False, limits=limits
         )
 
     async def _watch(self, number: int) -> None:

@@ -12,6 +12,7 @@ from models.arrays import Array
 from models.classical.stability import FAILURE_REACH
 from models.earthworks import Cell, cells_of, touching
 from models.errors import shorten
+from models.memory import remembered
 from models.site import Site
 from models.structures import Wall
 
@@ -19,7 +20,7 @@ _JUST_AFTER = 1e-3
 _MOST_SECTORS = 12
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Pit:
     zones: tuple[str, ...]
     shape: BaseGeometry
@@ -126,6 +127,7 @@ def _covers(shape: BaseGeometry, other: BaseGeometry) -> bool:
     return shape.intersects(other) and shape.intersection(other).area > 0.98 * other.area
 
 
+@remembered
 def pits_of(site: Site) -> list[Pit]:
     cells = cells_of(site)
     placed = [cell for cell in cells if not cell.is_dug]
