@@ -147,7 +147,7 @@ class Process:
     def wait_until_serving(self, token):
         def announced():
             assert self.process.poll() is None, self.log
-            return re.search(r"serving on (\S+)", self.log)
+            return re.search(r'serving on ([^\s"]+)', self.log)
 
         self.url = _wait_for(announced)[1]
         headers = {"Authorization": f"Bearer {token}"} if token else {}
