@@ -6,6 +6,7 @@ import json
 import socket
 import threading
 import time
+from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 from aiosmtpd.controller import Controller
@@ -66,6 +67,14 @@ class Webhook(ThreadingHTTPServer):
                 pass
 
         super().__init__(("127.0.0.1", 0), Receiver)
+
+    @contextmanager
+    def serving(self):
+        with self:
+            threading.Thread(target=self.serve_forever, args=[0.02], daemon=True).start()
+            yield self
+            self.gate.set()
+            self.shutdown()
 
     def url(self, path="hook"):
         return f"http://127.0.0.1:{self.server_port}/{path}"

@@ -4,6 +4,7 @@ Three file locks tell the state, because the system releases them however a proc
 while starting or stopping, `users` is shared by the commands, and `alive` by the server's processes.
 """
 
+import errno
 import fcntl
 import logging
 import os
@@ -25,6 +26,9 @@ from service.store.cluster import Cluster
 log = logging.getLogger(__name__)
 
 _PATIENCE = 300.0  # Seconds. Recovery after a crash replays the write-ahead log.
+_LOG_SEGMENT = 16 * 2**20
+
+_in_use: list[Path] = []
 
 
 @contextmanager
@@ -39,13 +43,26 @@ def embedded_server(data: Path) -> Iterator[str]:
     folder.chmod(0o700)
     server, leaving = _Server(Cluster(folder)), threading.Event()
     with server.lock("users") as users:
+        _in_use.append(folder)
         try:
             server.join(users)
             threading.Thread(target=server.watch, args=[leaving], daemon=True).start()
             yield server.cluster.address
+        except OSError as error:
+            if error.errno == errno.ENOSPC and disk_is_full():
+                raise InputError(str(folder), "its disk is full.", "Make room and try again.") from None
+            raise
         finally:
             leaving.set()
+            _in_use.remove(folder)
             server.leave(users)
+
+
+def disk_is_full() -> bool:
+    """Whether this process's embedded server lacks room for its log. It then stops, and cannot say why."""
+    with suppress(OSError):
+        return any(shutil.disk_usage(folder).free < _LOG_SEGMENT for folder in _in_use)
+    return False
 
 
 class _Server:

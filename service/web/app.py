@@ -3,12 +3,14 @@
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
-from fastapi import FastAPI
+import psycopg
+from fastapi import FastAPI, Request, Response
 
 from models.version import VERSION
 from service.events.stream import Broadcast
 from service.parts import modules_named
 from service.store.database import Store
+from service.store.embedded import disk_is_full
 from service.web import problems
 from service.web.requests import BodyLimit
 
@@ -36,8 +38,13 @@ def create_app(store: Store) -> FastAPI:
     app.add_middleware(BodyLimit)
     for kind in (*problems.EXPECTED, Exception):
         app.add_exception_handler(kind, problems.answer)
+    app.add_exception_handler(psycopg.OperationalError, _answer_outage)
     for module in modules_named("routes"):
         app.include_router(module.router)
         if hasattr(module, "install"):
             module.install(app)
     return app
+
+
+async def _answer_outage(request: Request, error: Exception) -> Response:
+    return await problems.answer(request, psycopg.errors.DiskFull(str(error)) if disk_is_full() else error)

@@ -1,6 +1,5 @@
 """A small pit, and receivers for its messages."""
 
-import threading
 from datetime import UTC, datetime, timedelta
 
 import pytest
@@ -129,11 +128,8 @@ def mailbox():
 
 @pytest.fixture
 def webhook():
-    with Webhook() as hook:
-        threading.Thread(target=hook.serve_forever, args=[0.02], daemon=True).start()
+    with Webhook().serving() as hook:
         yield hook
-        hook.gate.set()
-        hook.shutdown()
 
 
 @pytest.fixture

@@ -2,7 +2,6 @@
 
 import io
 import math
-import threading
 from datetime import UTC, datetime, timedelta
 
 import pandas as pd
@@ -58,7 +57,9 @@ class Logbook:
         table = pd.read_csv(io.StringIO(client.get(f"{self.url}/readings.csv").text))
         stored = sorted(zip(table["time"], table["instrument"], table["value"].round(3), strict=True))
         assert stored == sorted(reading for n in files for reading in self.readings(n))
-        imports = client.get(f"{self.url}/imports", params={"limit": 1000}).json()
+        imports = client.get(f"{self.url}/imports").json()
+        while older := client.get(f"{self.url}/imports", params={"before": imports[-1]["id"]}).json():
+            imports += older
         assert sorted(each["name"] for each in imports) == sorted(f"{n}.csv" for n in files)
         alerts = client.get(f"{self.url}/alerts", params={"limit": 100_000}).json()
         assert sorted((a["instrument"], a["time"][:19]) for a in alerts) == sorted(map(self.breach, files))
@@ -82,8 +83,5 @@ def admin_of():
 
 @pytest.fixture
 def webhook():
-    with Webhook() as hook:
-        threading.Thread(target=hook.serve_forever, args=[0.02], daemon=True).start()
+    with Webhook().serving() as hook:
         yield hook
-        hook.gate.set()
-        hook.shutdown()

@@ -38,7 +38,7 @@ def fill(disk):
 
 
 def test_a_full_disk_is_named_and_costs_nothing_once_there_is_room(
-    small_disk, launch, admin_of, logbook_of, webhook, wait_for
+    small_disk, launch, plomada, admin_of, logbook_of, webhook, wait_for
 ):
     data, logbook, numbers, accepted = small_disk / "data", logbook_of(2000), itertools.count(), []
 
@@ -72,7 +72,7 @@ def test_a_full_disk_is_named_and_costs_nothing_once_there_is_room(
             with pytest.raises(psycopg.OperationalError):
                 witness.execute("SELECT pg_sleep(60)")
         stopped = client.get("/heartbeat")
-        assert (stopped.status_code, "disk" in stopped.text) == (503, True)
+        assert (stopped.status_code, "disk is full" in stopped.text) == (503, True)
         (small_disk / "ballast").unlink()
         wait_for(lambda: client.get("/health").is_success)
         send_next().raise_for_status()
@@ -82,6 +82,12 @@ def test_a_full_disk_is_named_and_costs_nothing_once_there_is_room(
         wait_for(lambda: all(logbook.times_told(webhook.taken, accepted)))
         assert set(logbook.times_told(webhook.taken, accepted)) == {1}
         assert service.stop() == 0
+
+    fill(small_disk)
+    unstarted = plomada("token", "list", PLOMADA_DATA=data)
+    assert (unstarted.returncode, "disk is full" in unstarted.stderr) == (2, True), unstarted.stderr
+    (small_disk / "ballast").unlink()
+    assert "tests" in plomada("token", "list", PLOMADA_DATA=data).stdout
 
 
 @contextmanager
