@@ -25,6 +25,7 @@ _HEARTBEAT = 2.0
 
 def work(queue: Queue, store: Store, stop: threading.Event) -> None:
     """Run a queue's jobs until `stop`, or until the database goes away."""
+    store.connect().close()  # The library's pool would sit out 30 s, however soon the database came back.
     asyncio.run(_work(queue, store, stop))
 
 

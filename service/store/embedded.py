@@ -95,7 +95,7 @@ class _Server:
                         self._ensure_running()
             except (InputError, OSError) as error:
                 log.error("%s", error)
-                leaving.wait(10)
+                leaving.wait(2)
 
     def leave(self, users: IO[bytes]) -> None:
         if self._runtime is not None:

@@ -11,11 +11,10 @@ from models.errors import InputError
 from models.site_file import parse_site
 from service.events.channel import listen, publish
 from service.jobs import calendar, queue
-from service.jobs.apart import Abandoned, Died, call_apart
+from service.jobs.apart import Abandoned, Died, call_apart, store_apart
 from service.jobs.declare import TASKS, Task, defer
 from service.jobs.running import background_work
-from service.runs.attempts import Attempt
-from service.runs.fitting import fit
+from service.store.database import Store
 
 DISCONNECT_OTHERS = """
     SELECT pg_terminate_backend(pid, 60000) FROM pg_stat_activity
@@ -113,5 +112,10 @@ def test_work_apart_may_print_fail_die_or_be_abandoned():
 
 
 def test_work_apart_that_finds_the_database_away_is_an_outage_and_no_mistake(tmp_path):
-    with pytest.raises(psycopg.OperationalError):
-        call_apart(partial(fit, make_conninfo(host=str(tmp_path)), Attempt("pit", 1, 1)))
+    with pytest.raises(psycopg.OperationalError), store_apart(make_conninfo(host=str(tmp_path))):
+        pass
+
+
+def test_a_queue_says_at_once_that_the_database_is_away_and_does_not_wait_for_its_pool(tmp_path):
+    with pytest.raises(psycopg.OperationalError, match="No such file"):
+        queue.work("general", Store(make_conninfo(host=str(tmp_path))), threading.Event())

@@ -8,6 +8,9 @@ import pytest
 from service import logs
 from service.accounts.sessions import sign_in_link
 from service.accounts.users import add_user
+from service.runs.decisions import cancel_run
+from service.runs.records import request_run
+from service.sites.revisions import save_site
 from tests import theis
 from tests.receivers import Mailbox
 
@@ -26,6 +29,8 @@ def test_the_json_log_tells_of_requests_imports_jobs_and_deliveries_and_of_no_se
     with store.transaction() as db:
         add_user(db, "ana", None, "tests")
         link = sign_in_link(db, "ana")
+        save_site(db, "theis", theis.SITE, "tests")
+        cancel_run(db, "theis", request_run(db, "theis", "tests").id, "tests")  # Its job ends at once.
     settings = {"PLOMADA_DATABASE_URL": database, "PLOMADA_ALERT_URL": mailbox.url() + "&+X-Key=hunter2"}
     service = launch("serve", "--port", 0, PLOMADA_LOG_FORMAT="json", **settings)
     url = wait_for(lambda: re.search('serving on (.*?)"', service.log))[1]
@@ -33,7 +38,6 @@ def test_the_json_log_tells_of_requests_imports_jobs_and_deliveries_and_of_no_se
         base_url=url, headers={"Authorization": f"Bearer {token}"}, timeout=90, trust_env=False
     )
     client.put(URL, content=theis.SITE + TRIGGER).raise_for_status()
-    client.post(f"{URL}/runs").raise_for_status()
     client.post(f"{URL}/readings?name=a%0A.csv", content=theis.readings_csv()).raise_for_status()
     client.post("/sign-in?password=hunter2", data={"name": "hunter2", "password": "hunter2"})
     session = client.get(link).cookies["plomada_session"]
@@ -47,7 +51,7 @@ def test_the_json_log_tells_of_requests_imports_jobs_and_deliveries_and_of_no_se
         return [tuple(line[key] for key in keys) for line in lines if line.get("event") == event]
 
     requests = logged("request", "method", "route", "status", "site", "who")
-    assert ("POST", "/api/v1/sites/{site_id}/runs", 202, "theis", "tests") in requests
+    assert ("POST", "/api/v1/sites/{site_id}/readings", 200, "theis", "tests") in requests
     assert ("GET", "/sign-in/{secret}", 303, None, None) in requests
     assert logged("import", "site", "who", "name", "new") == [("theis", "tests", "a\n.csv", 60)]
     assert logged("job", "task", "arguments", "error") == [

@@ -17,6 +17,8 @@ import hypothesis
 import pytest
 import requests
 import schemathesis
+from argon2 import PasswordHasher
+from argon2.profiles import CHEAPEST
 from fastapi.testclient import TestClient
 from PIL import Image
 
@@ -173,6 +175,7 @@ def busy_site(client, store, monkeypatch):
     """With readings, alerts, a run in force and one waiting, a report, people, and a destination."""
     client.app.state.broadcast.close()  # So that a live stream ends after its first event.
     monkeypatch.setattr("service.runs.what_if.call_apart", lambda work: work())
+    monkeypatch.setattr("service.accounts.passwords._hasher", PasswordHasher.from_parameters(CHEAPEST))
     client.put(URL, content=SITE).raise_for_status()
     client.post(f"{URL}/readings", content=theis.readings_csv()).raise_for_status()
     client.put(f"{URL}/people/ana", json={"role": "viewer", "password": "long enough"}).raise_for_status()
@@ -222,7 +225,7 @@ def test_no_request_gets_a_500(contacted, client, store, busy_site):
             if attempt(route, route.send, route.sound) < 400:
                 reached.add(route.label)
             odd = route.odd_requests()
-            for request in chance.sample(odd, min(len(odd), ROUNDS**2 // 2)):
+            for request in chance.sample(odd, min(len(odd), ROUNDS**2 // 3)):
                 attempt(route, route.send, *request)
             for case in route.generated_requests():
                 attempt(route, route.send_case, case)

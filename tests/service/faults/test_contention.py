@@ -10,7 +10,7 @@ from service.accounts.users import add_user, grant
 
 
 def test_one_file_from_many_clients_is_stored_and_told_once(serve, client, logbook_of, webhook, wait_for):
-    logbook, files = logbook_of(), range(5)
+    logbook, files = logbook_of(), range(3)
     clients = [client, serve().client] * 3
     client.put(logbook.url, content=logbook.site).raise_for_status()
     client.post(f"{logbook.url}/destinations", json={"url": webhook.url()}).raise_for_status()

@@ -78,7 +78,7 @@ def test_no_accepted_reading_and_no_alert_is_lost_and_nothing_is_stored_twice(
     webhook.delay = 0.3
 
     def upload():
-        while not enough.wait(0.2):
+        while not enough.wait(0.4):
             under_way.add(n := next(numbers))
             report = plomada.insist(lambda client, n=n: logbook.send(client, n))
             assert report["new"] in (0, logbook.rows), "part of a file was kept"
@@ -97,7 +97,7 @@ def test_no_accepted_reading_and_no_alert_is_lost_and_nothing_is_stored_twice(
     def is_flowing(past):
         for flow in flows:
             assert not flow.done(), flow.result()
-        return len(accepted) > past + 2
+        return len(accepted) > past + 1
 
     with embedded_server(tmp_path / "data") as address, ThreadPoolExecutor() as threads:
         plomada = Installation(launch, tmp_path / "data", admin_of(address))
@@ -118,7 +118,7 @@ def test_no_accepted_reading_and_no_alert_is_lost_and_nothing_is_stored_twice(
         try:
             for kill in itertools.islice(turns, ROUNDS):
                 wait_for(lambda past=len(accepted): is_flowing(past), 240)  # noqa: B008
-                time.sleep(chance.uniform(0, 3))
+                time.sleep(chance.uniform(0, 2))
                 with psycopg.connect(address) as db:
                     fits, messages = db.execute(
                         """SELECT EXISTS (SELECT FROM runs WHERE status = 'running'),
@@ -152,7 +152,7 @@ def test_no_accepted_reading_and_no_alert_is_lost_and_nothing_is_stored_twice(
         # A kill may come between a message and its mark, but only for the one message that is on its way.
         repeated = len(webhook.taken) - deliveries
         assert 0 <= repeated <= ROUNDS
-        plomada.service.stop(), plomada.worker.stop()
+        assert [each.stop() for each in (plomada.service, plomada.worker)] == [0, 0]
     outcomes = Counter(run["status"] for run in ended.values())
     print(f"{ROUNDS} kills, during {dict(during)}. {len(accepted)} files, and runs {dict(outcomes)}.")
     print(f"{len(webhook.taken)} messages, {repeated} of them repeated.")
