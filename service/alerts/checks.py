@@ -27,6 +27,7 @@ from service.alerts.safety import check_safety
 from service.alerts.silence import check_overdue
 from service.readings.portions import in_batches
 from service.readings.store import load_readings
+from service.runs.records import forecasts_in_turn
 from service.sites.revisions import lock_site
 from service.store.database import Db
 
@@ -81,7 +82,7 @@ def check_bands(db: Db, site: Site, since: datetime) -> None:
 
 def _check_trigger(db: Db, site: Site, trigger: Trigger, changed: pd.DataFrame) -> None:
     changed = in_terms_of(site, changed, trigger.quantity)
-    if changed.empty:
+    if changed.empty or (trigger.kind == "band" and not forecasts_in_turn(db, site.id, 1)):
         return
     spans = changed.groupby("instrument")["time"].agg(["min", "max"])
     reach = trigger.window or (SAME_SURVEY if trigger.kind in BETWEEN_POINTS else 0)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ingest.history import History, frame_of, microseconds, moment
+from ingest.history import DAY, History, frame_of, microseconds, moment
 from ingest.screening import NEIGHBOURS, NEVER, Screen, stands_still
 from models.flags import Flag
 from models.quantities import Quantity
@@ -26,6 +26,7 @@ from service.store.timescale import hold_compression
 
 AT_ONCE = 10
 """Instruments or channels whose histories are in memory together."""
+_AT_ONCE_FOR_A_DAY = 50
 
 
 def recompute(
@@ -37,7 +38,9 @@ def recompute(
     windows = wiring.widened(windows)
     whole = {name for name, window in windows.items() if window == ALWAYS}
     for names in (sorted(whole), sorted(windows.keys() - whole)):
-        for batch in (names[start : start + AT_ONCE] for start in range(0, len(names), AT_ONCE)):
+        first, last = covering(windows[name] for name in names) if names else ALWAYS
+        size = _AT_ONCE_FOR_A_DAY if last - first <= DAY else AT_ONCE
+        for batch in (names[start : start + size] for start in range(0, len(names), size)):
             window = covering(windows[name] for name in batch)
             context = wiring.over_still_values(db, batch, window)
             window = window[0], context[1]
