@@ -71,3 +71,5 @@ def test_of_two_browsers_that_edit_a_site_the_second_is_told_and_keeps_its_text(
         "ana",
         "tests",
     ]
+    for page in (ana, beto):
+        page.context.close()
