@@ -33,6 +33,7 @@ from ingest.formats import (
 )
 from ingest.formats.workbook import is_workbook, sheets_of
 from ingest.history import microseconds
+from ingest.instrument_sheet import only_lists_instruments
 from ingest.limits import MAX_BYTES, MAX_CHANNELS, MAX_NAME
 from ingest.raw import NO_OFFSET, NO_TIME, Channel, Values, joined
 from ingest.raw_units import conversion
@@ -98,6 +99,9 @@ def _read_sheets(file: File, sheets: list[tuple[str, str]]) -> list[Values]:
     for file.sheet, text in sheets:
         file.place, file.stated_zone = f'{file.name}, sheet "{shorten(file.sheet)}"', None
         file.open(text)
+        if len(sheets) > 1 and only_lists_instruments(file):
+            file.note(f'The sheet "{shorten(file.sheet)}" lists instruments, and was not read as readings.')
+            continue
         try:
             found += _read_text(file)
         except NoTable:

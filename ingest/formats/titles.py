@@ -13,7 +13,9 @@ from ingest.formats.logger import state_zone
 from ingest.raw_units import is_unit
 
 _PLACES = r"well|pozo|hole|borehole|station|estacion|point|punto"
-_PREFACE = re.compile(r"^(registro|lecturas|control|tabla|record|table) (de|of) ", re.I)
+_PREFACE = re.compile(
+    r"^((registro|lecturas|control|tabla|record|table) (de|of)|standpipe|piezometer|benchmark) ", re.I
+)
 
 
 @dataclass

@@ -8,6 +8,7 @@ from fastapi import APIRouter, Depends, Header
 from pydantic import BaseModel, ConfigDict
 
 from dashboards.wording import Wording
+from ingest.instrument_sheet import read_instruments
 from models.errors import InputError, shorten
 from models.schema import Name, Text
 from models.site import Site
@@ -15,7 +16,6 @@ from models.site_file import MAX_SITE_BYTES
 from models.times import to_utc
 from models.units import Dimension, parse_amount
 from service.access import Engineer
-from service.pages.instrument_sheet import read_instruments
 from service.pages.site_edits import as_written, with_entries, with_work_built
 from service.sites.revisions import StoredSite, load_site, lock_site, save_site
 from service.sites.routes import revision_in

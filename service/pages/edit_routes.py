@@ -6,11 +6,11 @@ from fastapi import APIRouter, Query, Response
 
 from dashboards.blocks import Block, Bullets, Cell, Paragraph, Table, moment_cell, section
 from dashboards.programme import works_table
+from ingest.instrument_sheet import read_instruments
 from models.engine import cautions
 from models.errors import InputError, shorten
 from models.site_file import MAX_SITE_BYTES, parse_site
 from models.text import decode
-from service.pages.instrument_sheet import read_instruments
 from service.pages.site_edits import difference, with_entries
 from service.pages.visit import Viewing, Working
 from service.sites.revisions import list_revisions, load_site

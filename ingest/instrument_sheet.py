@@ -6,9 +6,10 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from ingest.cells.dates import is_date
 from ingest.cells.numbers import Numbers
-from ingest.cells.rows import cell, delimiter_of, rows_of
-from ingest.cells.words import fold, unguarded
+from ingest.cells.rows import cell, delimiter_of, head_rows, rows_of
+from ingest.cells.words import column_kind, fold, read_heading, unguarded
 from ingest.file import File
 from ingest.formats.workbook import is_workbook, sheets_of
 from models.errors import InputError, shorten
@@ -33,8 +34,20 @@ _HEADINGS = {
     "screen_top": ("screen top", "inicio de ranura"),
     "screen_bottom": ("screen bottom", "fin de ranura"),
 }
+# These count only in a sheet that has none of the plain headings of their key.
+_LONGER_HEADINGS = {
+    "name": r"(instrument|point) (id|name|no|ref)",
+    "kind": r"instrument type|tipo de instrumento",
+    "depth": r"(tip|toe|anchor) depth|profundidad (de la punta|del bulbo)",
+    "installed": r"date installed|installation date|fecha de instalacion",
+}
 _KINDS = {
-    "piezometro": "piezometer",
+    **dict.fromkeys(
+        ("piezometro", "piezometro abierto", "piezometro electrico", "piezometro de cuerda vibrante"),
+        "piezometer",
+    ),
+    **dict.fromkeys(("standpipe piezometer", "vibrating wire piezometer", "vw piezometer"), "piezometer"),
+    **dict.fromkeys(("heave point", "settlement point", "levelling point", "leveling point"), "benchmark"),
     "pozo de observacion": "observation_well",
     "celda de carga": "load_cell",
     "banco": "benchmark",
@@ -50,20 +63,22 @@ _MOST_ROWS = 5000
 def read_instruments(name: str, content: bytes, site: Site) -> tuple[list[dict[str, Any]], list[str]]:
     """The instruments, each checked alone, and the headings of the columns that were not used."""
     file = File(name, Settings())
-    file.open(
-        next(iter(sheets_of(file, content)), ("", ""))[1] if is_workbook(content) else decode(content, name)
-    )
-    delimiter = delimiter_of(file.head[:200])
-    rows = list(rows_of(file, delimiter))
-    start = next((i for i, (_, cells) in enumerate(rows) if {*_REQUIRED} <= {*map(_key_of, cells)}), None)
-    if start is None:
+    sheets = sheets_of(file, content) if is_workbook(content) else [("", decode(content, name))]
+    for _, sheet in sheets:
+        file.open(sheet)
+        delimiter = delimiter_of(file.head[:200])
+        rows = list(rows_of(file, delimiter))
+        start = next((i for i, (_, cells) in enumerate(rows) if _heads_list(cells)), None)
+        if start is not None:
+            break
+    else:
         raise InputError(
             name, "no row has the headings name, kind, x and y.", "Put them above the instruments."
         )
     (line, headings), rows = rows[start], rows[start + 1 :]
     if not 0 < len(rows) <= _MOST_ROWS:
         raise InputError(name, f"a sheet must list 1 to {_MOST_ROWS} instruments.", "Give each a row.")
-    keys = [_key_of(heading) for heading in headings]
+    keys = _keys_of(headings)
     for key in {key for key in keys if key and keys.count(key) > 1}:
         raise file.error(line, f"two columns give the {key}.", "Keep one.")
     numbers = Numbers(file, delimiter, [text for _, cells in rows for text in cells])
@@ -90,8 +105,33 @@ def read_instruments(name: str, content: bytes, site: Site) -> tuple[list[dict[s
     ]
 
 
-def _key_of(heading: str) -> str:
-    return _KEYS.get(fold(re.sub(r"[(\[].*", "", heading[:200], flags=re.S)), "")
+def only_lists_instruments(file: File) -> bool:
+    """Whether the open sheet is such a list, whose coordinates and installation dates are no readings."""
+    head = head_rows(file, delimiter_of(file.head[:200]), 20)
+    headings = next((cells for _, cells in head if _heads_list(cells)), None)
+    if headings is None:
+        return False
+    keys = _keys_of(headings)
+    others = [heading for heading, key in zip(headings, keys, strict=True) if not key]
+    if any(
+        is_date(heading) or column_kind(heading) in ("date", "day", "hour", "value") for heading in others
+    ):
+        return False
+    return "installed" in keys or not any(read_heading(heading).quantity for heading in others)
+
+
+def _heads_list(cells: list[str]) -> bool:
+    return len(cells) >= len(_REQUIRED) and {*_REQUIRED} <= {*_keys_of(cells)}
+
+
+def _keys_of(headings: list[str]) -> list[str]:
+    said = [fold(re.sub(r"[(\[].*", "", heading[:200], flags=re.S)) for heading in headings]
+    keys = [_KEYS.get(words, "") for words in said]
+    wanted = {key: pattern for key, pattern in _LONGER_HEADINGS.items() if key not in keys}
+    return [
+        key or next((one for one, pattern in wanted.items() if re.fullmatch(pattern, words)), "")
+        for key, words in zip(keys, said, strict=True)
+    ]
 
 
 def _value(key: str, text: str, heading: str, numbers: Numbers, line: int) -> Any:
