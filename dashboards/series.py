@@ -33,7 +33,8 @@ class Series:
 
 
 def sound(readings: pd.DataFrame) -> pd.DataFrame:
-    return readings[readings["flag"] == ""] if "flag" in readings else readings
+    unflagged = readings["flag"].to_numpy() == "" if "flag" in readings else np.True_
+    return readings if unflagged.all() else readings[unflagged]
 
 
 def having(frame: pd.DataFrame, quantity: Quantity, column: str) -> pd.DataFrame:

@@ -31,11 +31,20 @@ def readings_frame(rows: Iterable[tuple[datetime, str, str, float | None, float]
 
 def seconds(times: "pd.Series[pd.Timestamp]") -> Array:
     """Seconds since 1970, the clock of the numerical code."""
-    return np.asarray(times.dt.as_unit("us").dt.tz_localize(None).to_numpy().astype("int64") / 1e6)
+    return np.asarray(times.to_numpy("datetime64[us]").astype("int64") / 1e6)
 
 
 def series_rows(frame: pd.DataFrame) -> dict[tuple[str, str], Index]:
     """The positions of the rows of each (instrument, quantity)."""
+    names, quantities = (np.asarray(frame[key].array, dtype=object) for key in ("instrument", "quantity"))
+    # A chart has one series, and grouping would take longer than all the rest of its work.
+    if (
+        len(frame)
+        and names[0] == names[-1]
+        and (names == names[0]).all()
+        and (quantities == quantities[0]).all()
+    ):
+        return {(names[0], quantities[0]): np.arange(len(frame))}
     groups = frame.groupby(["instrument", "quantity"], sort=False, observed=True).indices
     return cast("dict[tuple[str, str], Index]", groups)
 
@@ -75,7 +84,8 @@ def in_terms_of(site: Site, readings: pd.DataFrame, quantity: Quantity | None = 
         if wanted.base is given.base and given.base in quantities_of(source):
             names[rows] = str(wanted)
     stated = readings.assign(value=values, quantity=pd.array(names, dtype="str"))
-    return stated[stated["quantity"].notna()].reset_index(drop=True)
+    able = pd.notna(names)
+    return (stated if able.all() else stated[able]).reset_index(drop=True)
 
 
 def to_csv(frame: pd.DataFrame, zone: ZoneInfo, columns: Sequence[str] = (*COLUMNS, "unit")) -> str:

@@ -40,8 +40,9 @@ def thinned(times: Array, values: Array, buckets: int = BUCKETS) -> Index:
     if len(times) <= 2 * buckets:
         return np.argsort(times, kind="stable")
     bucket = ((times - times.min()) / (np.ptp(times) or 1) * buckets).astype(int)
-    groups = pd.Series(values).groupby(bucket)
-    kept = np.unique(np.r_[groups.idxmin(), groups.idxmax(), times.argmin(), times.argmax()])
+    order = np.lexsort((values, bucket))
+    edges = np.flatnonzero(np.diff(bucket[order], prepend=-1, append=-1))
+    kept = np.unique(np.r_[order[edges[:-1]], order[edges[1:] - 1], times.argmin(), times.argmax()])
     return np.asarray(kept[np.argsort(times[kept], kind="stable")], dtype=np.intp)
 
 
@@ -120,23 +121,21 @@ def _forecast_marks(
 def _reading_marks(series: Series, quantity: Quantity, depth: float | None, w: Wording) -> list[Mark]:
     rows = series.readings if depth is None else series.readings[np.isclose(series.readings["depth"], depth)]
     rows = in_terms_of(series.site, rows, quantity)
-    rows = rows[rows["flag"] != "future"] if "flag" in rows else rows
-    flags = rows["flag"] if "flag" in rows else pd.Series("", index=rows.index)
-    marks = []
+    flags = rows["flag"].to_numpy() if "flag" in rows else np.full(len(rows), "", dtype=object)
+    times, positions = seconds(rows["time"]), clock(rows["time"], w.zone)
+    values, marks = rows["value"].to_numpy() / w.size(quantity), []
     for chosen, style in (
         (flags == "", Mark("points", [], [], INK, w("Readings"), 4)),
         (
-            ~flags.isin(["", "excluded"]),
+            ~np.isin(flags, ["", "excluded", "future"]),
             Mark("points", [], [], PURPLE, w("Flagged"), 8, marker="diamond", hollow=True),
         ),
         (flags == "excluded", Mark("points", [], [], GREY, w("Excluded"), 8, marker="x")),
     ):
-        part = rows[chosen]
-        part = part.iloc[thinned(seconds(part["time"]), part["value"].to_numpy())]
-        texts = [w.term(flag) for flag in part["flag"]] if style.marker != "circle" and len(part) else []
-        size = 2.5 if len(part) > 250 and not texts else style.size
-        values = part["value"].to_numpy() / w.size(quantity)
-        marks.append(replace(style, x=clock(part["time"], w.zone), y=values, texts=texts, size=size))
+        drawn = np.flatnonzero(chosen)[thinned(times[chosen], values[chosen])]
+        texts = [w.term(flag) for flag in flags[drawn]] if style.marker != "circle" else []
+        size = 2.5 if len(drawn) > 250 and not texts else style.size
+        marks.append(replace(style, x=positions[drawn], y=values[drawn], texts=texts, size=size))
     return marks
 
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
-from datetime import datetime
+from datetime import UTC, datetime, timedelta
 from typing import Any, Literal
 from zoneinfo import ZoneInfo
 
@@ -17,6 +17,7 @@ AMBER, RED, EARTH = "#b86e00", "#c2242b", "#a8834f"
 TONES = {"good": GREEN, "amber": AMBER, "red": RED, "quiet": GREY}
 
 Marker = Literal["circle", "triangle", "square", "diamond", "x", "cross"]
+_EPOCH, _MILLISECOND = datetime(1970, 1, 1, tzinfo=UTC), timedelta(milliseconds=1)
 
 
 @dataclass(frozen=True)
@@ -107,8 +108,12 @@ def legend(charts: Iterable[Chart]) -> list[dict[str, Any]]:
 
 def clock(times: "pd.Series[pd.Timestamp] | Sequence[datetime]", zone: ZoneInfo) -> Array:
     """Positions on a time axis."""
-    local = pd.DatetimeIndex(pd.to_datetime(times, utc=True, cache=False)).tz_convert(zone).tz_localize(None)
-    return np.asarray(local.as_unit("ms").to_numpy().astype("int64"), dtype=float)
+    if not isinstance(times, pd.Series):
+        return np.array(
+            [(time.astimezone(zone).replace(tzinfo=UTC) - _EPOCH) // _MILLISECOND for time in times], float
+        )
+    local = pd.DatetimeIndex(times.to_numpy("datetime64[us]"), tz=UTC).tz_convert(zone).tz_localize(None)
+    return np.asarray(local.to_numpy("datetime64[ms]").astype("int64"), dtype=float)
 
 
 def spanning(label: str, *values: Sequence[float] | Array, least: float = 1e-9, pad: float = 0.07) -> Axis:
