@@ -110,11 +110,14 @@ class Layer(Table):
         return self
 
     @property
+    def has_permeability(self) -> bool:
+        return bool(self.k or self.kh or (self.cv and given(self, *STIFFNESS_KEYS)))
+
+    @property
     def is_permeable(self) -> bool:
         if self.permeable is not None:
             return self.permeable
-        known = self.k or self.kh or (self.cv and given(self, *STIFFNESS_KEYS))
-        return bool(known) and self.permeabilities[0] >= _PERMEABLE
+        return self.has_permeability and self.permeabilities[0] >= _PERMEABLE
 
     @property
     def by_oedometer(self) -> bool:

@@ -12,6 +12,7 @@ from models.checks.calculation import Ask, Calculation, calculate
 from models.checks.methods import Live
 from models.checks.pits import Pit, pits_of
 from models.checks.predicted import at_points, pumping_only
+from models.checks.seal import can_be_washed_out
 from models.ground import Layer, layer_index, top_of
 from models.memory import remembered
 from models.site import Site
@@ -72,11 +73,6 @@ def _value(one: Calculation | None) -> float:
     return np.inf if one is None or one.factor is None else one.factor
 
 
-def _can_be_washed_out(layer: Layer) -> bool:
-    """A layer with an undrained strength and no friction is clay, unless the site calls it permeable."""
-    return layer.is_permeable and bool(layer.permeable or layer.phi or not layer.cu)
-
-
 @remembered
 def factors_of(site: Site) -> list[Factor]:
     factors, pits = [], pits_of(site)
@@ -85,7 +81,7 @@ def factors_of(site: Site) -> list[Factor]:
         opened = [
             layer
             for layer in site.layers
-            if _can_be_washed_out(layer)
+            if can_be_washed_out(layer)
             and layer.bottom > site.groundwater.saturated_from
             and top_of(site.layers, layer) <= pit.deepest[0]
         ]

@@ -8,6 +8,7 @@ import numpy as np
 
 from models.checks.calculation import Ask, Calculation
 from models.checks.pits import Pit
+from models.checks.seal import SEALING, seal_under
 from models.classical import stability
 from models.classical.earth_pressure import resultant
 from models.classical.stability import safety
@@ -16,8 +17,6 @@ from models.site import Site
 from models.statement import statement
 from models.units import WATER_UNIT_WEIGHT
 
-_SEALING = 10
-"""A layer so many times less permeable than the one below it can be lifted."""
 _NARROW = 4
 """In a pit less than so many embedments wide, the flows round its two walls crowd each other."""
 
@@ -37,7 +36,7 @@ def confined_layers(site: Site) -> list[Layer]:
         for above, layer in pairwise(layers)
         if layer.is_permeable
         and k(layer, 0)
-        and (not above.is_permeable or _SEALING * k(above, 1) <= k(layer, 0))
+        and (not above.is_permeable or SEALING * k(above, 1) <= k(layer, 0))
     ]
 
 
@@ -112,7 +111,8 @@ def piping(ask: Ask, pit: Pit, layer: Layer, time: float, drawdown: float) -> It
     head = _head(site, layer, floor, drawdown)
     inputs = {"floor": floor, "drawdown": drawdown, "head": head}
     if pit.wall is not None and pit.wall.depth > floor + THIN:
-        yield _beside_wall(ask, pit, layer, inputs | {"embedment": pit.wall.depth - floor})
+        free = _beside_wall(ask, pit, layer, inputs | {"embedment": pit.wall.depth - floor})
+        yield _unless_sealed(ask, pit, free)
         return
     gradient = 0.0
     if head > 0:
@@ -158,6 +158,29 @@ def _beside_wall(ask: Ask, pit: Pit, layer: Layer, inputs: dict[str, float]) -> 
     return replace(one, notes=(note,)) if note and head > 0 else one
 
 
+def _unless_sealed(ask: Ask, pit: Pit, free: Calculation) -> Calculation:
+    """A wall keyed into clay cuts the floor off from its own layer's water, and leaves it that of the toe."""
+    floor, drawdown = free.inputs["floor"], free.inputs["drawdown"]
+    if (seal := seal_under(ask, pit, floor)) is None:
+        return free
+    toe = ask.wall(pit).depth
+    # A fall that was measured in the floor's layer says nothing of the toe's.
+    head = max(_head(ask.site, seal.at_toe, toe, min(drawdown, 0)) - (toe - floor), 0)
+    gradient = head / seal.path + seal.leak * max(head, free.inputs["head"])
+    if gradient >= free.results["gradient"]:
+        return free
+    note = statement(
+        "piping_sealed",
+        'The wall is keyed into "{layer}". The gradient is that of the head at its toe, through the layers '
+        "in series, with the wall's own leakage. An open joint would undo this, and the clay's uplift is "
+        "checked apart.",
+        layer=seal.clay.name,
+    )
+    inputs = {"floor": floor, "drawdown": drawdown, "head": head, "path": seal.path}
+    weight = ask.mean_unit_weight(floor, top_of(ask.site.layers, seal.clay))
+    return replace(_gradient("piping", inputs, weight, gradient), notes=(note,))
+
+
 def quick_condition(ask: Ask, pit: Pit, layer: Layer, time: float, drawdown: float) -> Iterator[Calculation]:
     """By the mean gradient: round the wall of a floor in the layer, or else up from the first one below."""
     site, floor = ask.site, pit.floor(time)
@@ -177,7 +200,8 @@ def quick_condition(ask: Ask, pit: Pit, layer: Layer, time: float, drawdown: flo
             gradient = inputs["head"] / inputs["path"]
         elif "drops" in inputs:
             inputs["path"] = inputs.pop("drops") * inputs.pop("exit_cell")
-        yield _gradient("quick_condition", inputs, inputs["unit_weight"], gradient)
+        quick = _gradient("quick_condition", inputs, inputs["unit_weight"], gradient)
+        yield replace(quick, notes=tuple(note for note in one.notes if note.code == "piping_sealed"))
 
 
 def flotation(ask: Ask, pit: Pit, layer: Layer, time: float, drawdown: float) -> Iterator[Calculation]:

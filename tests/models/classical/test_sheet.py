@@ -167,8 +167,30 @@ def test_gravel_under_the_floor_brings_it_the_whole_head():
     tables = {"groundwater": {"water_table": 0}, "works": [work("excavate", 0, 5, zone="pit", to_depth=10)]}
     gravel = sand_pit(layers=[silt, SAND | {"name": "gravel"}], walls=walls, **tables)
     assert_allclose(found(gravel, "piping").results["gradient"], 10 / (8 * 2.14))
-    clay = sand_pit(layers=[silt | {"bottom": 20}, SAND | {"name": "clay", "k": "1e-9 m/s"}], walls=walls)
-    assert [note.code for note in found(clay, "piping").notes] == ["piping_cut_off"]
+
+
+def test_a_wall_keyed_into_clay_leaves_the_flow_through_the_layers_in_series():
+    """Darcy: 4 m of sand and 2 m of clay that is 100 times tighter resist as 204 m of sand do."""
+    clay = {"name": "clay", "bottom": 30, "unit_weight": "15 kN/m3", "E": "5 MPa", "k": "1e-6 m/s"}
+    layers = [SAND | {"bottom": 9}, clay | {"cu": "30 kPa"}]
+
+    def piping(wall=WALL, **tables):
+        return found(sand_pit(**{"layers": layers, "walls": [wall]} | tables), "piping")
+
+    sheet = sand_pit(layers=layers, walls=[WALL])
+    for one in (found(sheet, "piping"), found(sheet, "quick_condition")):
+        assert (one.factor, one.notes[0].code) == (pytest.approx(204 / 4), "piping_sealed")
+    artesian = {"water_table": 1, "pore_pressures": [[9, f"{8 * 9.81} kPa"], [11, f"{13 * 9.81} kPa"]]}
+    assert_allclose(piping(groundwater=artesian).factor, 204 / 7)
+    # 4 m of head across 80 m × 6 m of wall, 0.5 m thick, rise through 400 m² of sand.
+    leaky = piping(WALL | {"k": "1e-6 m/s", "thickness": 0.5})
+    assert_allclose(leaky.results["gradient"], 4 / 204 + 1e-6 * 4 / 0.5 * 480 / 400 / 1e-4)
+    barely = piping(WALL | {"depth": 9.5})
+    assert_allclose(barely.results["gradient"], 4 / (np.pi * 4.5))
+    in_silt = piping(layers=[layers[0], clay | {"phi": 28}])
+    assert_allclose(in_silt.results["gradient"], 4 / (np.pi * 6))
+    touching = piping(WALL | {"depth": 9.5}, layers=[layers[0], layers[1] | {"k": "1e-9 m/s"}])
+    assert [note.code for note in touching.notes] == ["piping_cut_off"]
 
 
 def test_piping_takes_an_artesian_head_that_was_measured_deep_in_the_sand():
