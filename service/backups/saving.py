@@ -22,8 +22,6 @@ def save(db: Db, file: IO[bytes]) -> Manifest:
             raise InputError("the database", "Plomada has never used it.", "Check PLOMADA_DATABASE_URL.")
         migrations = schema.applied_migrations(db)
         tables = contents.tables_in(db, migrations) | {JOBS: JOB_COLUMNS}
-        # An upgrade that starts meanwhile must wait, since it may rewrite a table under the snapshot.
-        db.execute(sql.SQL("LOCK {} IN ACCESS SHARE MODE").format(contents.column_list(tables)))
         manifest = Manifest(
             format=contents.FORMAT,
             software=VERSION,

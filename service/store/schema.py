@@ -40,6 +40,7 @@ def migrate(db: _Db) -> None:
         done = _applied(db)
         for key, file in files.items():
             if key not in done:
+                timescale.shut_out_snapshots(db)
                 db.execute(file.read_bytes())
                 db.execute(_ENTRY, key)
         timescale.adopt(db)

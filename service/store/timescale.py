@@ -38,6 +38,7 @@ def adopt(db: _Db) -> None:
         return
     if (table := _hypertable(db)) is None:
         log.info("Making the readings a TimescaleDB hypertable.")
+        shut_out_snapshots(db)
         db.execute(
             """SELECT create_hypertable('readings', 'time', chunk_time_interval => %s::interval,
                                         create_default_indexes => false, migrate_data => true)""",
@@ -80,6 +81,14 @@ def hold_compression(db: _Db) -> None:
     """
     scope = "" if db.info.transaction_status == TransactionStatus.IDLE else "xact_"
     db.execute(f"SELECT pg_advisory_{scope}lock_shared({_LOCK})")
+
+
+def shut_out_snapshots(db: _Db) -> None:
+    """Wait for those that hold compression, and keep new ones waiting until the transaction ends.
+
+    A table that an upgrade rewrites looks empty to an older snapshot, just as a compressed chunk does.
+    """
+    db.execute(f"SELECT pg_advisory_xact_lock({_LOCK})")
 
 
 def _hypertable(db: _Db) -> DictRow | None:

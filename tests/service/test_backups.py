@@ -184,3 +184,14 @@ def test_a_mistyped_folder_gives_no_empty_backup(plomada, tmp_path):
     done = plomada("backup", "one.zip", "--data", "typo")
     assert done.returncode == 2 and "no store in this folder" in done.stderr
     assert not list(tmp_path.iterdir())
+
+
+def test_a_backup_that_starts_during_an_upgrade_misses_nothing(old, wait_for):
+    """To a snapshot from before it, a table that an upgrade has rewritten looks empty."""
+    waiting = "SELECT FROM pg_locks WHERE pg_backend_pid() = ANY(pg_blocking_pids(pid))"
+    with ThreadPoolExecutor() as pool, Store(old).connect() as db, db.transaction():
+        schema.migrate(db)
+        saving = pool.submit(saved, old)
+        wait_for(lambda: db.execute(waiting).rowcount)
+    tables = open_backup("backup.zip", io.BytesIO(saving.result())).manifest.tables
+    assert (tables["runs"].rows, tables["readings"].rows) == (2, 60)
