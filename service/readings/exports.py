@@ -65,7 +65,8 @@ def export(store: Store, site_id: str, kind: Format, selection: Selection) -> It
         spans = in_spans(db, site_id, names, whole)
         if kind == "csv":
             return long_table() if len(spans) > 1 else table(load(db, whole))
-        rows: list[History] = []
+    rows: list[History] = []
+    with store.snapshot() as db:
         for span in spans:
             if sum(map(len, rows)) <= MAX_ROWS:  # Enough for the workbook to be refused.
                 rows += stated_as(site, load(db, span), quantity)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ingest.formats.workbook import is_workbook
 from ingest.limits import MAX_BYTES
+from service.jobs.apart import Died
 from service.readings.remembered import with_remembered
 from service.readings.unattended import import_unattended
 from service.sites.revisions import load_site
@@ -51,6 +52,9 @@ class WatchedFolder:
                 self._look_at(path)
             except OSError as error:
                 log.warning("%s could not be read, and will be tried again: %s.", path, error.strerror)
+            except Died as error:
+                log.error("%s was not imported, and will be tried again: %s.", path, error)
+                self._seen[path] = _Seen(self._seen[path].state, time.monotonic(), None)
 
     def _is_wanted(self, path: Path) -> bool:
         hidden = any(part.startswith((".", "~$")) for part in path.relative_to(self._folder).parts)

@@ -3,7 +3,6 @@ from pathlib import Path
 from typing import Annotated
 
 from fastapi import APIRouter, HTTPException, Query, Response
-from fastapi.responses import StreamingResponse
 from pydantic import BaseModel, Field
 
 from ingest.exports.table import profiles_csv
@@ -19,6 +18,7 @@ from service.readings.profiles import load_profiles
 from service.readings.report import ImportReport
 from service.sites.revisions import load_site
 from service.store.database import Store
+from service.web.downloads import Download
 from service.web.requests import AppStore, file_body, spooled_body
 
 router = APIRouter(prefix="/api/v1/sites/{site_id}", tags=["readings"])
@@ -128,5 +128,4 @@ def _import(site_id: str, who: str, upload: Upload, store: Store, content: bytes
 
 def _exported(store: Store, site_id: str, kind: Format, selection: Selection) -> Response:
     content = export(store, site_id, kind, selection)
-    headers = {"Content-Disposition": f'attachment; filename="{site_id}-readings.{kind}"'}
-    return StreamingResponse(content, headers=headers, media_type=_MEDIA_TYPES[kind])
+    return Download(content, f"{site_id}-readings.{kind}", _MEDIA_TYPES[kind])

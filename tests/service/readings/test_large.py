@@ -1,12 +1,16 @@
 """What is done in portions, or in another process, gives what doing it all at once would."""
 
+import asyncio
+import gc
 import io
 from datetime import UTC, datetime, timedelta
 
 import pandas as pd
 import pytest
 
+from service.jobs.apart import Died
 from service.readings import large_files, portions
+from service.readings.folder import WatchedFolder
 from service.readings.unattended import import_unattended
 
 SITE = """format = 1\nid = "pit"\nname = "Synthetic"\ntimezone = "UTC"
@@ -52,6 +56,67 @@ def test_triggers_and_exports_in_portions(pit, monkeypatch):
     assert pit.values(**{"from": "2026-01-01T00:30", "to": "2026-01-03T00:00"}) == [r[2] for r in sent[3:291]]
     sheet = pd.read_excel(io.BytesIO(pit.call("GET", "/readings.xlsx").content), engine="calamine")
     assert sheet["value"].tolist() == [mm for *_, mm in sent]
+
+
+@pytest.mark.parametrize("client_does", ["leave", "stall"])
+def test_a_download_that_is_given_up_frees_its_snapshot(
+    pit, store, token, monkeypatch, wait_for, client_does
+):
+    monkeypatch.setattr(portions, "IN_MEMORY", 10)
+    if client_does == "stall":
+        monkeypatch.setattr("service.web.downloads.PATIENCE", 0.05)
+    pit.revise("", SITE)
+    pit.post(table(rows(12, 60)))
+    path, headers = "/api/v1/sites/pit/readings.csv", [(b"authorization", f"Bearer {token}".encode())]
+    scope = {"type": "http", "method": "GET", "path": path, "query_string": b"", "headers": headers}
+    held, midway = [], asyncio.Event()
+
+    def locks():
+        with store.transaction() as db:
+            return db.execute("""SELECT FROM pg_locks JOIN pg_database d ON d.oid = database
+                                 WHERE datname = current_database() AND locktype = 'advisory'""").rowcount
+
+    async def receive():
+        await (midway if client_does == "leave" else asyncio.Event()).wait()
+        return {"type": "http.disconnect"}
+
+    async def send(message):
+        if b"heave" in message.get("body", b""):
+            held.append(locks())
+            midway.set()
+            await asyncio.Event().wait()
+
+    async def download():
+        await asyncio.wait_for(pit.client.app(scope, receive, send), 30)
+        await asyncio.to_thread(wait_for, lambda: not locks(), 10)
+
+    gc.disable()  # A quiet service may not collect for hours.
+    try:
+        asyncio.run(download())
+    finally:
+        gc.enable()
+    assert held == [1]
+
+
+def test_a_file_that_kills_its_process_holds_up_no_other_and_is_tried_again(
+    pit, store, monkeypatch, tmp_path
+):
+    def out_of_memory(work):
+        raise Died("its process ended with status -9")
+
+    pit.revise("", SITE)
+    sent = rows(20, 60)
+    (tmp_path / "1-large.csv").write_text(table(sent[:-3]))
+    (tmp_path / "2-small.csv").write_text(table(sent[-3:]))
+    folder = WatchedFolder(store, "pit", tmp_path, settled_after=0)
+    with monkeypatch.context() as short_of_memory:
+        short_of_memory.setattr(large_files, "APART", 1000)
+        short_of_memory.setattr(large_files, "call_apart", out_of_memory)
+        folder.poll()
+        folder.poll()
+    assert len(pit.values()) == 3
+    folder.poll()
+    assert len(pit.values()) == 60
 
 
 def test_a_large_file_is_stored_and_checked_or_refused_in_a_process_of_its_own(pit, store, monkeypatch):
