@@ -3,7 +3,7 @@
 from datetime import UTC, date, datetime, time
 from zoneinfo import ZoneInfo
 
-from models.errors import shorten
+from models.errors import InputError, shorten
 
 EARLIEST_YEAR, LATEST_YEAR = 1900, 2200
 
@@ -28,6 +28,14 @@ def to_utc(written: object, zone: ZoneInfo) -> datetime:
             f"because the clocks change. Write its offset: {first.isoformat()} or {second.isoformat()}."
         )
     return first.astimezone(UTC)
+
+
+def time_of(place: str, written: object, zone: ZoneInfo) -> datetime:
+    """As `to_utc`, for an option or a field, which its error names."""
+    try:
+        return to_utc(written, zone)
+    except ValueError as error:
+        raise InputError(place, str(error)) from None
 
 
 def as_datetime(written: object) -> datetime:

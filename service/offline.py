@@ -6,12 +6,10 @@ from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
-from zoneinfo import ZoneInfo
 
 import typer
 
-from models.errors import InputError
-from models.times import to_utc
+from models.times import time_of
 from service.readings.options import file_content, tell
 
 if TYPE_CHECKING:
@@ -62,13 +60,6 @@ def open_readings(paths: Iterable[Path], site: "Site", settings: "Settings | Non
     from ingest.files import read_readings
 
     return read_readings([(str(path), file_content(path)) for path in paths], site, tell, settings)
-
-
-def time_of(option: str, written: str, zone: ZoneInfo) -> datetime:
-    try:
-        return to_utc(written, zone)
-    except ValueError as error:
-        raise InputError(option, str(error)) from None
 
 
 def times_of(at: list[str] | None, site: "Site") -> list[datetime]:

@@ -3,6 +3,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from models.times import time_of
 from service.offline import (
     At,
     SiteFile,
@@ -10,7 +11,6 @@ from service.offline import (
     progress_bar,
     site_text,
     tell_cautions,
-    time_of,
     times_of,
 )
 from service.readings.options import tell, with_settings

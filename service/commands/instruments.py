@@ -18,7 +18,7 @@ def command(
     """
     from ingest.instrument_sheet import read_instruments
     from models.site_file import parse_toml, site_from_tables
-    from service.pages.site_edits import with_entries
+    from service.sites.edits import with_entries
 
     name, text = str(site_file), site_text(site_file)
     tables = parse_toml(text, name)

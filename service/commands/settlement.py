@@ -5,7 +5,8 @@ import typer
 
 from models.errors import InputError
 from models.quantities import Quantity
-from service.offline import open_readings, open_site, print_table, time_of
+from models.times import time_of
+from service.offline import open_readings, open_site, print_table
 from service.readings.options import file_content, tell, with_settings
 
 if TYPE_CHECKING:

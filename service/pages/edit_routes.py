@@ -11,8 +11,8 @@ from models.engine import cautions
 from models.errors import InputError, shorten
 from models.site_file import MAX_SITE_BYTES, parse_site
 from models.text import decode
-from service.pages.site_edits import difference, with_entries
 from service.pages.visit import Viewing, Working
+from service.sites.edits import difference, with_entries
 from service.sites.revisions import list_revisions, load_site
 from service.web.requests import raw_body
 

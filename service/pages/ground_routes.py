@@ -18,11 +18,11 @@ from models.errors import InputError
 from models.flags import Flag
 from models.quantities import Quantity
 from models.readings import KEY, in_terms_of
-from service.pages.curves import Basis, load_basis
-from service.pages.drawing import load_backdrop
 from service.pages.standing import load_status
 from service.pages.visit import Viewing, Visit, charts_answer
 from service.readings.store import load_readings
+from service.runs.curves import Basis, load_basis
+from service.sites.drawing import load_backdrop
 
 router = APIRouter(prefix="/sites/{site_id}", include_in_schema=False)
 

@@ -15,8 +15,8 @@ from models.checks.measured import gauges_of
 from models.checks.records import Record, safety_record, sheet_record
 from models.checks.shortfalls import short_by_design, short_by_readings
 from service.alerts.safety import outlined_drawdowns
-from service.pages.curves import load_basis
 from service.pages.visit import Viewing, Visit
+from service.runs.curves import load_basis
 from service.safety.shortfalls import design_sheet
 
 router = APIRouter(tags=["safety"])

@@ -8,8 +8,9 @@ from dashboards.status import Status
 from dashboards.wording import Wording
 from service.alerts.destinations import list_destinations
 from service.alerts.listing import list_alerts
+from service.alerts.notices import notices
 from service.alerts.outbox import Delivery, list_deliveries
-from service.pages.standing import load_status, notices
+from service.pages.standing import load_status
 from service.pages.visit import Viewing
 from service.runs.records import list_runs, run_in_force
 

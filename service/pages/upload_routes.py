@@ -15,11 +15,11 @@ from models.readings import in_terms_of
 from models.site import Site
 from models.sources import ROLES, Raw
 from service.pages.visit import Working
+from service.readings.latest import shared_latest
 from service.readings.mappings import list_channels
 from service.readings.originals import list_imports
 from service.readings.report import ImportReport
 from service.readings.routes import File, Upload, post_readings
-from service.readings.store import latest_readings
 
 router = APIRouter(prefix="/sites/{site_id}", include_in_schema=False)
 
@@ -124,7 +124,7 @@ def _sample(report: ImportReport, w: Wording) -> Table:
 def round_page(visit: Working) -> Response:
     site, w = visit.site, visit.w
     with visit.store.transaction() as db:
-        latest = latest_readings(db, site.id)
+        latest = shared_latest(db, visit.stored)
     groups = []
     for kind, roles in _TYPED.items():
         if names := [name for name in site.measured if kind_of(site, name) == kind]:

@@ -12,9 +12,9 @@ from fastapi.responses import HTMLResponse
 from dashboards.charts.marks import Chart
 from dashboards.html import charts_json, render
 from dashboards.wording import Wording
-from models.errors import InputError, shorten
+from models.errors import shorten
 from models.site import Site
-from models.times import to_utc
+from models.times import time_of
 from service.access import Actor, Admin, Engineer, Viewer
 from service.errors import NotFound
 from service.pages.assets import BOKEH_SCRIPTS
@@ -91,10 +91,7 @@ class Visit:
 
     def moment(self, written: str) -> datetime:
         """A time from the address, where none means now."""
-        try:
-            return to_utc(written, self.site.zone_info) if written else self.stored.now
-        except ValueError as error:
-            raise InputError("the date", str(error)) from None
+        return time_of("the date", written, self.site.zone_info) if written else self.stored.now
 
     def field_time(self, moment: datetime | None, precision: str = "minutes") -> str:
         """As a datetime-local field holds it."""

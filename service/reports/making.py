@@ -12,13 +12,13 @@ from models.readings import KEY
 from service.alerts.outbox import queue_report
 from service.events.channel import publish
 from service.jobs.apart import store_apart
-from service.pages.curves import load_basis
-from service.pages.drawing import load_backdrop
 from service.readings.store import load_readings
 from service.reports.archive import ClientReport, load_report
 from service.reports.past_alerts import alerts_of_period
 from service.reports.runs import provenance
+from service.runs.curves import load_basis
 from service.runs.records import StoredRun, list_runs, load_result, load_run
+from service.sites.drawing import load_backdrop
 from service.sites.revisions import load_site
 from service.store.database import Db, Store
 

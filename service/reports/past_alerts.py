@@ -9,8 +9,8 @@ from dashboards.status import Notice
 from dashboards.wording import Wording
 from models.site import Site
 from service.alerts.listing import Alert, Event, events_of, list_alerts
+from service.alerts.notices import notice, noticed_at
 from service.alerts.wording import response_to
-from service.pages.standing import notice, noticed_at
 from service.store.database import Db, one
 
 _STATES = {

@@ -2,9 +2,9 @@
 
 from dashboards.report import run_report
 from dashboards.wording import Wording
-from service.pages.drawing import load_backdrop
 from service.readings.store import load_readings
 from service.runs.records import StoredRun, load_result, load_run
+from service.sites.drawing import load_backdrop
 from service.sites.revisions import load_site
 from service.store.database import Store
 

@@ -20,8 +20,8 @@ from models.site import Site
 from models.site_file import parse_site
 from service.alerts.safety import recent_drawdowns
 from service.events.channel import publish
-from service.pages.curves import load_basis
 from service.readings.latest import readings_state
+from service.runs.curves import load_basis
 from service.runs.records import run_in_force
 from service.sharing import Shared
 from service.sites.revisions import StoredSite, load_site

@@ -42,7 +42,7 @@ _OTHER_CALLS = re.compile(r"(.*\.)?(w|statement|execute|file_body)|log\..*|re\..
 _OTHER_KEYWORDS = ("description", "help", "summary", "responses")
 
 # The argument, counted from 0, by which a function takes a place, or words for a blank.
-_PLACES = {"InputError": 0, "NotFound": 0, "Conflict": 0, "Outdated": 0}
+_PLACES = {"InputError": 0, "NotFound": 0, "Conflict": 0, "Outdated": 0, "time_of": 0}
 _PARTS = {"check_known": 2, "_once": 1, "stated_number": 3, "check_length": 2}
 
 

@@ -9,14 +9,14 @@ from pydantic import BaseModel, ConfigDict
 
 from dashboards.wording import Wording
 from ingest.instrument_sheet import read_instruments
-from models.errors import InputError, shorten
+from models.errors import shorten
 from models.schema import Name, Text
 from models.site import Site
 from models.site_file import MAX_SITE_BYTES
-from models.times import to_utc
+from models.times import time_of
 from models.units import Dimension, parse_amount
 from service.access import Engineer
-from service.pages.site_edits import as_written, with_entries, with_work_built
+from service.sites.edits import as_written, with_entries, with_work_built
 from service.sites.revisions import StoredSite, load_site, lock_site, save_site
 from service.sites.routes import revision_in
 from service.web.problems import wording_asked
@@ -79,10 +79,7 @@ Author = Annotated[Wording, Depends(wording_asked)]
 
 
 def _time(key: str, written: str | None, site: Site) -> datetime | None:
-    try:
-        return None if written is None else to_utc(written, site.zone_info)
-    except ValueError as error:
-        raise InputError(key, str(error)) from None
+    return None if written is None else time_of(key, written, site.zone_info)
 
 
 @router.put("/works/{number}/built")
