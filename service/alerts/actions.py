@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 
 from models.errors import InputError
-from models.times import to_utc
+from models.times import time_of
 from service.accounts.record import record
 from service.alerts import outbox
 from service.alerts.ledger import call_for_attention, site_clock
@@ -40,10 +40,7 @@ def shelve(
     db: Db, site_id: str, number: int, who: str, reason: str, until: datetime | str, level: str | None = None
 ) -> Alert:
     alert, now = _open_alert(db, site_id, number, level), site_clock(db, site_id)
-    try:
-        expiry = to_utc(until, lock_site(db, site_id).site.zone_info)
-    except ValueError as error:
-        raise InputError("until", str(error)) from None
+    expiry = time_of("until", until, lock_site(db, site_id).site.zone_info)
     if not now < expiry <= now + LONGEST_SHELF:
         cause = f"a shelf must expire within the next {LONGEST_SHELF.days} days."
         raise InputError("until", cause, "Give such a time. For longer, change the trigger.")

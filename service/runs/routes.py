@@ -4,9 +4,8 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Path, Query, Response
 from pydantic import BaseModel, ConfigDict, Field
 
-from models.errors import InputError
 from models.schema import Text
-from models.times import to_utc
+from models.times import time_of
 from service.access import Engineer, Viewer
 from service.runs.decisions import accept_run, cancel_run, reject_run
 from service.runs.records import RunOptions, RunRecord, StoredRun, list_runs, load_run, request_run
@@ -52,10 +51,7 @@ def post_run(
     wanted = wanted or RunRequest()
     with store.transaction() as db:
         zone = load_site(db, site_id).site.zone_info
-        try:
-            until = None if wanted.until is None else to_utc(wanted.until, zone)
-        except ValueError as error:
-            raise InputError("until", str(error)) from None
+        until = None if wanted.until is None else time_of("until", wanted.until, zone)
         run = request_run(db, site_id, actor.name, RunOptions(**(wanted.model_dump() | {"until": until})))
     response.headers["Location"] = f"/api/v1/sites/{run.site}/runs/{run.id}"
     return described(run)

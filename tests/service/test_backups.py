@@ -113,7 +113,8 @@ def test_a_backup_is_of_one_instant_whatever_the_servers_settings(old, store, da
     with psycopg.connect(old, autocommit=True) as db:
         for setting in ("extra_float_digits = -5", "DateStyle = 'SQL, DMY'"):
             db.execute(f"ALTER DATABASE {conninfo_to_dict(old)['dbname']} SET {setting}")
-    before = every_row(old)
+    with Store(old):
+        before = every_row(old)
 
     class Interrupted(io.BytesIO):
         def write(self, data):
