@@ -7,22 +7,33 @@ It uses an embedded database, or makes one of its own on the server at PLOMADA_T
 
 import argparse
 import asyncio
-import re
 import sys
+import tempfile
 import time
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from benchmarks.load_site import HISTORY, Job
-from benchmarks.serving import Service, serving, wait
+from benchmarks.serving import Service, new_store, serving, wait
 from benchmarks.viewers import Viewers
+from service.backups.restoring import open_backup, restore
+from service.backups.saving import save
 from service.store import timescale
 
 API = "/api/v1/sites/load"
 _SCANS_IN_A_FILE, _VIEWERS = 2000, 50
+_PAGES = (
+    "safety",
+    "instruments",
+    "analysis",
+    "section",
+    "charts/plan?surface=1",
+    "alerts",
+    "upload",
+    "round",
+)
 Figures = Iterator[tuple[str, float]]
 
 
@@ -40,12 +51,6 @@ def bare_copy(service: Service, rows: bytes) -> float:
     with service.store.transaction() as db, db.cursor().copy("COPY bare FROM STDIN") as copy:
         copy.write(rows)
     return time.perf_counter() - started
-
-
-def memory(service: Service, kind: str = "VmRSS") -> float:
-    return (
-        int(re.search(rf"{kind}:\s*(\d+)", Path(f"/proc/{service.pid}/status").read_text())[1]) * 1024 / 1e6
-    )
 
 
 def importing(service: Service, job: Job) -> Figures:
@@ -70,10 +75,12 @@ def importing(service: Service, job: Job) -> Figures:
 def fitting(service: Service) -> Figures:
     """So that the pages have a forecast to show, and the trigger on its band has one to check."""
     path = f"{API}/runs/{service.client.post(f'{API}/runs').raise_for_status().json()['id']}"
-    wait(lambda: service.client.get(path).json()["finished_at"], 3600, pause=1)
+    with service.peak_of_children() as peak:
+        wait(lambda: service.client.get(path).json()["finished_at"], 3600, pause=1)
     run = service.client.get(path).json()
     assert run["in_force"], (run["status"], run["error"], run.get("checks"))
     yield "Back-analysis, s", (pd.Timestamp(run["finished_at"]) - pd.Timestamp(run["started_at"])).seconds
+    yield "Back-analysis, peak MB of its own process", max(peak)
 
 
 async def viewing(service: Service, job: Job, scans: int) -> dict[str, float]:
@@ -106,9 +113,47 @@ def replaying(service: Service, job: Job, first: int, scans: int) -> Figures:
         name = job.names[scan % len(job.names)]
         for path in ("", "/charts/plan", f"/instrument?name={name}", f"/charts/history?name={name}"):
             service.client.get(f"/sites/load{path}").raise_for_status()
-        used.append(memory(service))
+        used.append(service.memory())
     for third, own in zip(("first", "second", "last"), np.array_split(used, 3), strict=True):
         yield f"Memory in the {third} third of the replay: median, MB", np.median(own)
+
+
+def browsing(service: Service) -> Figures:
+    """The other pages, each just after a change, and the whole table."""
+    seconds = {}
+    for page in _PAGES:
+        started = time.perf_counter()
+        service.client.get(f"/sites/load/{page}").raise_for_status()
+        seconds[page] = time.perf_counter() - started
+    yield "Safety page, s", seconds.pop("safety")
+    yield "Slowest other page, s", max(seconds.values())
+    started = time.perf_counter()
+    with service.client.stream("GET", f"{API}/readings.csv") as answer:
+        rows = sum(part.count(b"\n") for part in answer.raise_for_status().iter_raw())
+    yield "Export of all, thousand readings a second", rows / (time.perf_counter() - started) / 1e3
+
+
+def moving(service: Service, job: Job) -> Figures:
+    """A backup and its restoring; then the whole history in one file, to a second site."""
+    with tempfile.TemporaryFile() as file, new_store() as other:
+        started = time.perf_counter()
+        with service.store.snapshot() as db:
+            save(db, file)
+        yield "Backup, s", time.perf_counter() - started
+        yield "Backup, MB", file.tell() / 1e6
+        started = time.perf_counter()
+        with other.connect() as db:
+            restore(db, open_backup("backup", file))
+        yield "Restore, s", time.perf_counter() - started
+    second = "/api/v1/sites/whole"
+    service.client.put(second, content=job.text.replace('id = "load"', 'id = "whole"')).raise_for_status()
+    content, started = job.logger_file(0, HISTORY), time.perf_counter()
+    with service.peak_of_children() as peak:
+        report = service.client.post(f"{second}/readings", content=content).raise_for_status().json()
+    assert report["new"] == HISTORY * len(job.names)
+    yield "The history in one file, MB", len(content) / 1e6
+    yield "The history in one file, s", time.perf_counter() - started
+    yield "The history in one file, peak MB of its own process", max(peak)
 
 
 def measure(count: int, scans: int, replay: int) -> Figures:
@@ -119,7 +164,9 @@ def measure(count: int, scans: int, replay: int) -> Figures:
         yield from fitting(service)
         yield from asyncio.run(viewing(service, job, scans)).items()
         yield from replaying(service, job, HISTORY + scans, replay)
-        yield "Peak memory of the service, MB", memory(service, "VmHWM")
+        yield from browsing(service)
+        yield from moving(service, job)
+        yield "Peak memory of the service, MB", service.memory("VmHWM")
         # A trigger that failed would have made everything look fast.
         alerts = service.client.get(f"{API}/alerts").json()
         assert [(alert["trigger"], alert["kind"]) for alert in alerts] == [("church", "value")], alerts

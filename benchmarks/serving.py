@@ -5,15 +5,17 @@ import re
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
 import httpx
+import psutil
 import psycopg
 from psycopg.conninfo import make_conninfo
 
@@ -31,6 +33,27 @@ class Service:
     client: httpx.Client
     """An admin's."""
 
+    def memory(self, kind: str = "VmRSS", pid: int | None = None) -> float:
+        """In MB. VmHWM is the peak."""
+        found = re.search(rf"{kind}:\s*(\d+)", Path(f"/proc/{pid or self.pid}/status").read_text())
+        return int(found[1]) * 1024 / 1e6 if found else 0.0
+
+    @contextmanager
+    def peak_of_children(self) -> Iterator[list[float]]:
+        """A list that gathers the peaks of the processes that the service starts, five times a second."""
+        peaks, done = [0.0], threading.Event()
+
+        def watch() -> None:
+            while not done.wait(0.2):
+                with suppress(OSError, psutil.Error):
+                    peaks.extend(self.memory("VmHWM", c.pid) for c in psutil.Process(self.pid).children())
+
+        threading.Thread(target=watch, daemon=True).start()
+        try:
+            yield peaks
+        finally:
+            done.set()
+
 
 def wait(condition: Callable[[], T], seconds: float = 120, pause: float = 0.005) -> T:
     deadline = time.monotonic() + seconds
@@ -43,12 +66,11 @@ def wait(condition: Callable[[], T], seconds: float = 120, pause: float = 0.005)
 
 @contextmanager
 def serving() -> Iterator[Service]:
-    """The store is embedded, or a new database of the server at PLOMADA_TEST_DATABASE_URL."""
-    with tempfile.TemporaryDirectory() as folder, _database(Path(folder)) as address, Store(address) as store:
+    with tempfile.TemporaryDirectory() as folder, new_store() as store:
         with store.transaction() as db:
             headers = {"Authorization": f"Bearer {issue_token(db, 'admin', 'load', None, 'load')[1]}"}
         settings = {key: value for key, value in os.environ.items() if not key.startswith("PLOMADA_")}
-        settings["PLOMADA_DATABASE_URL"] = address
+        settings["PLOMADA_DATABASE_URL"] = store.address
         log, command = Path(folder, "log"), [sys.executable, "-m", "service", "serve", "--port", "0"]
         with log.open("w") as file, subprocess.Popen(command, env=settings, stderr=file) as process:
             try:
@@ -63,15 +85,21 @@ def serving() -> Iterator[Service]:
 
 
 @contextmanager
-def _database(folder: Path) -> Iterator[str]:
+def new_store() -> Iterator[Store]:
+    """Embedded, or a new database of the server at PLOMADA_TEST_DATABASE_URL."""
     if not (server := os.environ.get("PLOMADA_TEST_DATABASE_URL")):
-        with embedded_server(folder) as address:
-            yield address
+        with (
+            tempfile.TemporaryDirectory() as folder,
+            embedded_server(Path(folder)) as address,
+            Store(address) as store,
+        ):
+            yield store
         return
     name = f"plomada_benchmark_{uuid.uuid4().hex}"
     with psycopg.connect(server, autocommit=True) as db:
         db.execute(f"CREATE DATABASE {name} TEMPLATE template0")
         try:
-            yield make_conninfo(server, dbname=name)
+            with Store(make_conninfo(server, dbname=name)) as store:
+                yield store
         finally:
             db.execute(f"DROP DATABASE {name} WITH (FORCE)")

@@ -23,6 +23,8 @@ from models.terms import linear_terms
 SOUND = ("", Flag.DRY.word)
 """The flags that can be believed. In a dry piezometer the water is no higher than the tip."""
 _BUCKETS, _LATEST = 150, 12
+_CELLS = 500_000
+"""Gauges by times that are worked out at once."""
 
 
 @dataclass(frozen=True)
@@ -123,6 +125,7 @@ def telling_times(site: Site, gauges: list[Gauge], readings: pd.DataFrame) -> Ar
     times = np.unique(seconds(readings.loc[own, "time"]))
     if len(times) <= _BUCKETS:
         return times
-    drawdown = pd.Series(water_at(site, gauges, readings, times).drawdown)
+    portions = np.array_split(times, 1 + len(times) * len(gauges) // _CELLS)
+    drawdown = pd.Series(np.concatenate([water_at(site, gauges, readings, own).drawdown for own in portions]))
     worst = drawdown.groupby(((times - times[0]) / np.ptp(times) * _BUCKETS).astype(int)).idxmin()
     return np.union1d(times[worst.to_numpy()], times[-_LATEST:])

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from models.units import DAY
 from service.alerts.ledger import Ledger, Rule, site_clock
 from service.alerts.life import advance, judge
 from service.alerts.measures import Watch, trend_of
+from service.readings.portions import in_batches
 from service.readings.store import load_histories, load_readings
 from service.store.database import Db
 
@@ -45,11 +46,12 @@ def load_drawdowns(db: Db, site: Site, gauges: list[Gauge], **window: datetime |
 def outlined_drawdowns(db: Db, site: Site, gauges: list[Gauge], now: datetime) -> pd.DataFrame:
     """The sound ones of the whole job. Of a long record's past, only each few days' least and greatest."""
     stale, names = site.checks.stale_after * SECOND, {gauge.instrument.name for gauge in gauges}
-    chosen: dict[str, Any] = {"instruments": names, "quantity": Quantity.DRAWDOWN, "without": _UNSOUND}
+    chosen: dict[str, Any] = {"quantity": Quantity.DRAWDOWN, "without": _UNSOUND, "end": now}
     # Periods so short that the gaps between what is kept never make a piezometer look silent.
     past = frame_of(
         thinned(history, max(500, math.ceil(3 * np.ptp(history.times) / stale)))
-        for history in load_histories(db, site.id, end=now, **chosen)
+        for batch in in_batches(db, site.id, names, datetime.min.replace(tzinfo=UTC))
+        for history in load_histories(db, site.id, instruments=batch, **chosen)
     )
     recent = recent_drawdowns(db, site, gauges, now, 1)
     both = pd.concat([recent[recent["sound"] & (recent["time"] <= now)], past.assign(sound=True)])

@@ -1,7 +1,5 @@
 """The live factors of safety and the calculation sheet, as pages and as JSON."""
 
-from datetime import datetime
-
 from fastapi import APIRouter, Response
 from fastapi.responses import PlainTextResponse
 
@@ -18,22 +16,32 @@ from service.alerts.safety import outlined_drawdowns
 from service.pages.visit import Viewing, Visit
 from service.runs.curves import load_basis
 from service.safety.shortfalls import design_sheet
+from service.sharing import Shared
 
 router = APIRouter(tags=["safety"])
 
 
-def _courses(visit: Visit, now: datetime) -> tuple[list[Course], list[Calculation]]:
-    site = visit.site
-    gauges = [gauge for factor in factors_of(site) for gauge in gauges_of(site, factor)]
-    with visit.store.transaction() as db:
-        basis, readings = load_basis(db, visit.stored), outlined_drawdowns(db, site, gauges, now)
-    return courses_of(site, basis.ground, readings, now, basis.flows)
+_Courses = tuple[list[Course], list[Calculation]]
+_present = Shared[_Courses](16)
+
+
+def _courses(visit: Visit, at: str = "") -> _Courses:
+    """Those of the present are shared, since they rest on the whole history of every gauge."""
+    site, now = visit.site, visit.moment(at)
+
+    def work_out() -> _Courses:
+        gauges = [gauge for factor in factors_of(site) for gauge in gauges_of(site, factor)]
+        with visit.store.transaction() as db:
+            basis, readings = load_basis(db, visit.stored), outlined_drawdowns(db, site, gauges, now)
+        return courses_of(site, basis.ground, readings, now, basis.flows)
+
+    return work_out() if at else _present.get(site.id, visit.state(), work_out)
 
 
 @router.get("/sites/{site_id}/safety", include_in_schema=False)
 def safety_page(visit: Viewing) -> Response:
     w, now = visit.w, visit.stored.now
-    courses, lacking = _courses(visit, now)
+    courses, lacking = _courses(visit)
     design = short_by_design(visit.site, design_sheet(visit.stored.text))
     return visit.page(
         "safety",
@@ -55,7 +63,7 @@ def sheet_page(visit: Viewing) -> Response:
 @router.get("/api/v1/sites/{site_id}/safety")
 def read_safety(visit: Viewing, at: str = "") -> Record:
     """Each factor of safety today, or `at` another time, with its past and its forecast."""
-    return safety_record(visit.site, *_courses(visit, visit.moment(at)))
+    return safety_record(visit.site, *_courses(visit, at))
 
 
 @router.get("/api/v1/sites/{site_id}/sheet")

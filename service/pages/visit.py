@@ -101,19 +101,22 @@ class Visit:
             else ""
         )
 
+    def state(self) -> object:
+        """Changes with the minute, the site, its readings and its forecast."""
+        with self.store.transaction() as db:
+            run = run_in_force(db, self.site.id)
+            return readings_state(db, self.stored), run and run.id, self.stored.now.timestamp() // 60
+
     def shared_charts(
         self, draw: Callable[[], Sequence[Chart]], width: int = 0, besides: object = None
     ) -> Response:
-        """Drawn once for all who ask alike, until the minute, the site, its readings or its forecast changes.
+        """Drawn once for all who ask alike, until the `state` changes, or whatever they rest on `besides`.
 
-        `width` stands for that of the address, and `besides` is whatever else they rest on.
+        `width` stands for that of the address.
         """
         asked = tuple(pair for pair in self.request.query_params.multi_items() if pair[0] != "width")
-        with self.store.transaction() as db:
-            run, minute = run_in_force(db, self.site.id), self.stored.now.timestamp() // 60
-            state = readings_state(db, self.stored), run and run.id, minute, besides
         name = self.request.url.path, asked, width, self.w.language
-        return _json(_charts.get(name, state, lambda: charts_json(draw())))
+        return _json(_charts.get(name, (self.state(), besides), lambda: charts_json(draw())))
 
     def page(self, template: str, **context: object) -> Response:
         frame = {
