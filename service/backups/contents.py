@@ -47,9 +47,7 @@ def column_list(columns: Collection[str]) -> sql.Composable:
     return sql.SQL(", ").join(map(sql.Identifier, columns))
 
 
-def fix_text_forms(db: Db) -> None:
-    """A server's own settings could otherwise round the numbers, or swap days and months."""
-    db.execute("SET DateStyle = 'ISO, YMD'; SET extra_float_digits = 3; SET bytea_output = hex")
+def lift_time_limits(db: Db) -> None:
     db.execute("SET statement_timeout = 0; SET idle_in_transaction_session_timeout = 0")
 
 

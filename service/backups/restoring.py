@@ -42,7 +42,7 @@ def open_backup(name: str, file: IO[bytes]) -> Backup:
 
 def restore(db: Db, backup: Backup) -> None:
     """`db` is a connection for this alone, to a store of the present schema."""
-    contents.fix_text_forms(db)
+    contents.lift_time_limits(db)
     migrations, counters = schema.own_migrations(), backup.manifest.counters
     with _refusing_damage(backup.name), db.transaction():
         db.execute(f"SELECT pg_advisory_xact_lock({schema.LOCK})")

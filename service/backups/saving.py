@@ -16,7 +16,7 @@ from service.store.database import Db, one
 
 def save(db: Db, file: IO[bytes]) -> Manifest:
     """`db` is a snapshot. Nothing is migrated, so this can precede an upgrade."""
-    contents.fix_text_forms(db)
+    contents.lift_time_limits(db)
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         if not schema.is_a_store(db):
             raise InputError("the database", "Plomada has never used it.", "Check PLOMADA_DATABASE_URL.")

@@ -107,6 +107,8 @@ def one(cursor: psycopg.Cursor[DictRow]) -> DictRow:
 
 def _configure(db: Db) -> None:
     db.execute("SET TIME ZONE 'UTC'")
+    # A server's own settings could otherwise round the numbers, or swap days and months.
+    db.execute("SET DateStyle = 'ISO, YMD'; SET extra_float_digits = 3; SET bytea_output = hex")
     # Compiling a query over many chunks takes far longer than running it.
     db.execute("SET jit = off")
     # By default TimescaleDB refuses to change more than 100,000 compressed rows in one transaction.

@@ -115,8 +115,8 @@ def test_what_lists_every_site_shows_only_the_callers_own(client, credentials):
 
 
 def test_the_live_stream_of_every_site_carries_only_the_callers_own(client, credentials, monkeypatch):
-    async def events(lifetime):
-        for site in ("pit", "other"):
+    async def events(lifetime, wanted):
+        for site in filter(wanted, ("pit", "other")):
             yield {"kind": "alert", "site": site}
 
     monkeypatch.setattr(client.app.state.broadcast, "events", events)
