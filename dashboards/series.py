@@ -33,8 +33,9 @@ class Series:
 
 
 def sound(readings: pd.DataFrame) -> pd.DataFrame:
-    unflagged = readings["flag"].to_numpy() == "" if "flag" in readings else np.True_
-    return readings if unflagged.all() else readings[unflagged]
+    if "flag" not in readings or (readings["flag"].to_numpy() == "").all():
+        return readings
+    return readings[readings["flag"] == ""]
 
 
 def having(frame: pd.DataFrame, quantity: Quantity, column: str) -> pd.DataFrame:

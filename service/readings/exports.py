@@ -1,6 +1,8 @@
 """A selection of a site's readings as a file."""
 
+import threading
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any, Literal
 
@@ -12,12 +14,14 @@ from ingest.exports.table import readings_csv, stated_as
 from ingest.history import History
 from models.flags import Flag
 from models.quantities import Quantity
+from service.errors import Conflict
 from service.readings.decisions import instrument_named, period
 from service.readings.portions import Span, in_spans
 from service.readings.store import load_histories
 from service.sites.revisions import load_site
 from service.store.database import Db, Store
 
+_under_way, _PATIENCE = threading.BoundedSemaphore(3), 20
 Format = Literal["csv", "xlsx", "ags"]
 
 
@@ -55,19 +59,34 @@ def export(store: Store, site_id: str, kind: Format, selection: Selection) -> It
             )
 
         def long_table() -> Iterator[bytes]:
-            yield from table([])
-            with store.snapshot() as db:
+            with _turn(), store.snapshot() as db:
+                yield b""
+                yield from table([])
                 for span in spans:
                     yield from islice(table(load(db, span)), 1, None)
 
         if kind == "ags":
             return map(str.encode, readings_ags4(site, load(db, whole), stored.now.date()))
         spans = in_spans(db, site_id, names, whole)
-        if kind == "csv":
-            return long_table() if len(spans) > 1 else table(load(db, whole))
+        if kind == "csv" and len(spans) == 1:
+            return table(load(db, whole))
+    if kind == "csv":
+        next(parts := long_table())  # So that a refusal comes before the answer has begun.
+        return parts
     rows: list[History] = []
-    with store.snapshot() as db:
+    with _turn(), store.snapshot() as db:
         for span in spans:
             if sum(map(len, rows)) <= MAX_ROWS:  # Enough for the workbook to be refused.
                 rows += stated_as(site, load(db, span), quantity)
-    return iter([readings_workbook(site, rows)])
+        return iter([readings_workbook(site, rows)])
+
+
+@contextmanager
+def _turn() -> Iterator[None]:
+    """A long export has a connection and some memory to itself, for as long as its client takes."""
+    if not _under_way.acquire(timeout=_PATIENCE):
+        raise Conflict("the export", "several long exports are under way.", "Try again when one has ended.")
+    try:
+        yield
+    finally:
+        _under_way.release()

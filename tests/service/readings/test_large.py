@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from service.jobs.apart import Died
-from service.readings import large_files, portions
+from service.readings import exports, large_files, portions
 from service.readings.folder import WatchedFolder
 from service.readings.unattended import import_unattended
 
@@ -131,3 +131,14 @@ def test_a_large_file_is_stored_and_checked_or_refused_in_a_process_of_its_own(p
     assert alerts(pit) == pytest.approx({"A": 2.4, "C": -4.8}, rel=1e-4)
     import_unattended(store, "pit", "wrong.bin", bytes(range(256)) * 4000, "watched folder")
     assert "not a text file" in pit.call("GET", "/imports")[0]["report"]["error"]
+
+
+def test_a_fourth_long_export_is_refused_until_one_ends(pit, store, monkeypatch):
+    monkeypatch.setattr(portions, "IN_MEMORY", 40)
+    monkeypatch.setattr(exports, "_PATIENCE", 0.1)
+    pit.revise("", SITE)
+    pit.post(table(rows(50, 30)))
+    under_way = [exports.export(store, "pit", "csv", exports.Selection()) for _ in range(3)]
+    assert "under way" in pit.call("GET", "/readings.csv", 409)["cause"]
+    assert all(b"".join(parts).count(b"\n") == 151 for parts in under_way)
+    assert len(pit.values()) == 150
