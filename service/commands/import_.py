@@ -58,7 +58,9 @@ def command(
     with open_store(data) as store:
         with store.transaction() as db, db.transaction(force_rollback=preview):
             if described:
-                site_id = save_site(db, parse_site(described, site_id).id, described, who, reason).id
+                stored = save_site(db, parse_site(described, site_id).id, described, who, reason)
+                site_id = stored.id
+                lines.append(f"The site {site_id} is at revision {stored.revision}.")
             load_site(db, site_id)
             if undo is not None:
                 counts = undo_import(db, site_id, undo, who, reason).counts

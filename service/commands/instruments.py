@@ -23,7 +23,7 @@ def command(
     name, text = str(site_file), site_text(site_file)
     tables = parse_toml(text, name)
     # The rest of the file may name instruments that only the sheet brings, so it is checked with them.
-    head = {key: tables[key] for key in ("format", "id", "name", "timezone") if key in tables}
+    head = {key: value for key, value in tables.items() if key in ("format", "id", "name", "timezone")}
     entries, unused = read_instruments(str(sheet), file_content(sheet), site_from_tables(head, name, text))
     if isinstance(listed := tables.setdefault("instruments", []), list):
         listed += entries

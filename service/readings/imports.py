@@ -55,9 +55,10 @@ def import_file(
         earlier = [i for i in imports_of(db, site_id, content) if not i.undone_at and not i.report.error]
         again = any(_alike(one.settings, written(used)) for one in earlier)
         arriving, rows = _sort_out(db, wiring, intake, again)
-        if earlier and not again and arriving:
+        rivals = [one for one in earlier if _share_a_sheet(one.settings.get("sheet"), used.sheet)]
+        if rivals and not again and arriving:
             intake.file.note(
-                f"Import {earlier[-1].id} read this file with other settings. Undo it if it was wrong."
+                f"Import {rivals[-1].id} read this file with other settings. Undo it if it was wrong."
             )
         import_id, changes = None, Changes()
         if arriving or not again:
@@ -91,6 +92,11 @@ def undo_import(db: Db, site_id: str, import_id: int, who: str, reason: str) -> 
 
 def _alike(one: dict[str, object], other: dict[str, object]) -> bool:
     return one | {"bad_rows": None} == other | {"bad_rows": None}
+
+
+def _share_a_sheet(one: object, other: str | None) -> bool:
+    """An import that names no sheet reads them all."""
+    return not one or not other or str(one).casefold() == other.casefold()
 
 
 def _source_to_remember(site: Site, source: str | None, settings: Settings) -> Source | None:

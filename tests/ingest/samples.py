@@ -5,6 +5,8 @@ import io
 from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 
+import openpyxl
+
 from ingest.exports.table import readings_csv
 from ingest.files import channels_as_written, reduction_of, screened
 from models.site_file import parse_site
@@ -34,6 +36,16 @@ NOW = datetime(2026, 6, 1, tzinfo=UTC)
 
 def site(more=""):
     return parse_site(SITE + more)
+
+
+def workbook(**sheets):
+    book, saved = openpyxl.Workbook(write_only=True), io.BytesIO()
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(saved)
+    return saved.getvalue()
 
 
 def _bytes(content):

@@ -1,13 +1,11 @@
 """A firm's workbook, with its list of instruments beside its readings. All of it is synthetic."""
 
 from datetime import datetime
-from io import BytesIO
 
-import openpyxl
 import pytest
 
 from ingest.instrument_sheet import read_instruments
-from tests.ingest.samples import as_written, site
+from tests.ingest.samples import as_written, site, workbook
 
 DAY = datetime(2026, 3, 2)
 DIPS = [["Standpipe dips (m)"], ["Date", "P1"], [DAY, 2.5]]
@@ -17,16 +15,6 @@ SCHEDULE = [
     ["P1", "Standpipe piezometer", 20, 15, 10, DAY, "flush"],
     ["H1", "Heave point", 20, 16, 20, DAY, "raised"],
 ]
-
-
-def workbook(**sheets):
-    book, saved = openpyxl.Workbook(write_only=True), BytesIO()
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(saved)
-    return saved.getvalue()
 
 
 def test_the_list_is_found_on_any_sheet_in_a_firms_words():

@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from service.accounts.tokens import issue_token
-from tests.ingest.samples import SAMPLES, as_written, dux, level_line, table, toa5
+from tests.ingest.samples import SAMPLES, as_written, dux, level_line, table, toa5, workbook
 
 KINDS = ("new", "repeated", "changed", "unmatched", "refused")
 FIRST = table("2026-03-02,PZ-1,drawdown,,1,m", "2026-03-03,PZ-1,drawdown,,2,m")
@@ -206,3 +206,11 @@ def test_readings_are_selected_and_stated_in_other_terms(pit):
         4,
         4,
     ]
+
+
+def test_a_workbook_may_be_taken_a_sheet_at_a_time(pit):
+    book = workbook(A=[["date", "PZ-1"], ["2026-03-02", 1]], B=[["date", "PZ-1"], ["2026-03-03", 2]])
+    for sheet in "AB":
+        assert pit.post(book, sheet=sheet, quantity="drawdown", unit="m")["notes"] == []
+    (note,) = pit.post(book, sheet="a", quantity="drawdown", unit="cm")["notes"]
+    assert note.startswith("Import 1 read this file with other settings.")
