@@ -7,7 +7,6 @@ which a prediction is wanted. Frames may carry further columns.
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
-from typing import cast
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -36,17 +35,17 @@ def seconds(times: "pd.Series[pd.Timestamp]") -> Array:
 
 def series_rows(frame: pd.DataFrame) -> dict[tuple[str, str], Index]:
     """The positions of the rows of each (instrument, quantity)."""
-    names, quantities = (np.asarray(frame[key].array, dtype=object) for key in ("instrument", "quantity"))
-    # A chart has one series, and grouping would take longer than all the rest of its work.
-    if (
-        len(frame)
-        and names[0] == names[-1]
-        and (names == names[0]).all()
-        and (quantities == quantities[0]).all()
-    ):
-        return {(names[0], quantities[0]): np.arange(len(frame))}
-    groups = frame.groupby(["instrument", "quantity"], sort=False, observed=True).indices
-    return cast("dict[tuple[str, str], Index]", groups)
+    (which, names), (what, quantities) = (
+        pd.factorize(np.asarray(frame[key].array, dtype=object)) for key in ("instrument", "quantity")
+    )
+    series, pairs = pd.factorize(which * len(quantities) + what)
+    # The smallest type that holds them, which is much the quickest to sort.
+    order = np.argsort(series.astype(np.min_scalar_type(len(pairs))), kind="stable")
+    rows = np.split(order, np.cumsum(np.bincount(series)))
+    return {
+        (names[pair // len(quantities)], quantities[pair % len(quantities)]): own
+        for pair, own in zip(pairs.tolist(), rows, strict=False)
+    }
 
 
 def request_at(site: Site, times: Sequence[datetime]) -> pd.DataFrame:

@@ -185,6 +185,8 @@ class _Table:
     def _drop_text(self, columns: list[tuple[str, ...]]) -> None:
         """A column of words, among others, holds remarks."""
         for column, heading in self.layout.values.items():
+            if (first := columns[column][0].strip().lower()) not in MISSING and is_value(first):
+                continue
             texts = {text.strip().lower() for text in columns[column][:2000]} - MISSING
             numeric = (is_value(text) or re.match(r"[-+<>~]?\s*\d|[-+]?inf$", text) for text in texts)
             if texts and len(self.layout.values) > 1 and not any(numeric):

@@ -96,9 +96,12 @@ def _stages(site: Site) -> Iterator[Stage]:
         shown = [*(time for j, time, _ in passing if j == i), *times * (factor.name != "flotation")]
         passing += [(i, *worst) for worst in _failure_between(site, factor, every, drawdowns[i], shown)]
     within: dict[int, list[Calculation]] = {}
+    after: list[Calculation] = []
     for i, time, notes in passing:
         if time not in times or factors[i].name == "flotation":
-            within.setdefault(min(bisect_left(times, time), len(times) - 1), []).extend(
+            stage = min(bisect_left(times, time), len(times) - 1)
+            later = times and time > times[-1] and factors[i].name != "flotation"
+            (after if later else within.setdefault(stage, [])).extend(
                 replace(one, notes=one.notes + notes)
                 for one in factors[i].at(site, time, drawdowns[i, every.searchsorted(time)])
             )
@@ -115,7 +118,7 @@ def _stages(site: Site) -> Iterator[Stage]:
         for pit in pits:
             work = partial(walls.earth_pressure, pit=pit, time=time)
             found += calculate(site, "earth_pressure", work, pit.name)
-        yield Stage(name, end, found + own)
+        yield Stage(name, end, found + own + (after if i == len(ends) - 1 else []))
 
 
 def _passing_moments(site: Site, factors: list[Factor]) -> list[tuple[int, float, tuple[Statement, ...]]]:

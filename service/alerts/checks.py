@@ -152,14 +152,12 @@ def _surroundings(
     readings = load_readings(
         db, site.id, instruments=names, quantity=base, start=start, before=before, without=[Flag.EXCLUDED]
     )
-    readings = readings.assign(suspect=readings["flag"] != "")
+    readings = readings.assign(suspect=readings["flag"].to_numpy() != "")
     if trigger.kind == "design":
         return readings.assign(design=design_for(site, readings, logged_discharge(db, site)))
-    return (
-        with_band(db, site, readings)
-        if trigger.kind == "band"
-        else in_terms_of(site, readings, trigger.quantity)
-    )
+    if trigger.kind == "band":
+        return with_band(db, site, readings)
+    return readings if trigger.quantity is base else in_terms_of(site, readings, trigger.quantity)
 
 
 @contextmanager

@@ -59,13 +59,15 @@ def past_a_limit(site: Site, trigger: Trigger, readings: pd.DataFrame) -> set[st
     It takes all the instruments at once, so that the many that are within limits cost next to nothing.
     """
     readings, found = _in_reach(trigger, readings), set()
-    sound = readings[~readings["suspect"]]
-    flagged = readings[readings["instrument"].isin(readings.loc[readings["suspect"], "instrument"].unique())]
+    passes = [readings]
+    if (suspect := readings["suspect"]).any():
+        flagged = readings.loc[suspect, "instrument"].unique()
+        passes = [readings[~suspect], readings[readings["instrument"].isin(flagged)]]
     limits = [limit for period in trigger.periods(site.stages) for limit in period.limits]
     for side in {limit.side for limit in limits}:
         sign = 1 if side == "above" else -1
         nearest = min(sign * limit.value for limit in limits if limit.side == side)
-        for rows in filter(len, (sound, flagged)):
+        for rows in filter(len, passes):
             found.update(rows.loc[sign * _values(site, trigger, rows, side) > nearest, "instrument"].unique())
     return found
 

@@ -49,7 +49,8 @@ def test_the_shaft_lifts_without_pumping_and_does_not_float(plomada, written):
     answer = json.loads(plomada("check", written("shaft"), "--json").stdout)
     assert {"site", "counts", "stages", "triggers", "cautions"} < set(answer)
     last, whole = answer["sheet"]["stages"][-1]["checks"], answer["sheet"]["whole_job"]
-    uplift = next(check for check in last if check["subject"] == "shaft · lens")
+    uplift, pumps_off = (c for c in last if (c["check"], c["subject"]) == ("uplift", "shaft · lens"))
+    assert (pumps_off["factor"], pumps_off["passed"]) == (pytest.approx(0.67, 0.01), False)
     assert uplift["results"]["unpumped"]["value"] == pytest.approx(0.67, 0.01)
     assert (uplift["minimum"], uplift["passed"]) == (1.5, True)
     assert [note["code"] for note in uplift["notes"]] == ["layer_unwatched"]

@@ -47,7 +47,7 @@ def test_an_outage_of_the_database_is_logged_without_tracebacks(serve, store, wa
         wait_for(lambda: db.execute("SELECT FROM procrastinate_workers").rowcount == 2)
         db.execute(
             """SELECT pg_terminate_backend(pid) FROM pg_stat_activity
-               WHERE datname = current_database() AND pid <> pg_backend_pid()"""
+               WHERE datname = current_database() AND usename = user AND pid <> pg_backend_pid()"""
         )
     wait_for(lambda: "lost the database" in service.log)
     assert service.client.get("/health").status_code == 200

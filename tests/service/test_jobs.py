@@ -18,7 +18,7 @@ from service.store.database import Store
 
 DISCONNECT_OTHERS = """
     SELECT pg_terminate_backend(pid, 60000) FROM pg_stat_activity
-    WHERE datname = current_database() AND pid <> pg_backend_pid()"""
+    WHERE datname = current_database() AND usename = user AND pid <> pg_backend_pid()"""
 
 
 @pytest.fixture

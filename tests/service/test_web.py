@@ -9,6 +9,9 @@ from psycopg.conninfo import conninfo_to_dict
 SITE = 'format = 1\nid = "pit"\nname = "Pit"\ntimezone = "UTC"\n'
 JSON = {"Content-Type": "application/json"}
 
+DISCONNECT = """SELECT pg_terminate_backend(pid, 60000) FROM pg_stat_activity
+                WHERE datname = %s AND usename = user"""
+
 
 def test_health_needs_no_token_and_follows_the_database(client, postgres, database, wait_for):
     del client.headers["Authorization"]
@@ -16,7 +19,7 @@ def test_health_needs_no_token_and_follows_the_database(client, postgres, databa
     name = conninfo_to_dict(database)["dbname"]
     with psycopg.connect(postgres, autocommit=True) as db:
         db.execute(f"ALTER DATABASE {name} ALLOW_CONNECTIONS false")
-        db.execute("SELECT pg_terminate_backend(pid, 60000) FROM pg_stat_activity WHERE datname = %s", [name])
+        db.execute(DISCONNECT, [name])
         answer = client.get("/health")
         assert (answer.status_code, answer.headers["Retry-After"]) == (503, "5")
         db.execute(f"ALTER DATABASE {name} ALLOW_CONNECTIONS true")
@@ -32,7 +35,7 @@ def test_a_waiting_transaction_outlasts_a_long_outage(store, postgres, database,
     name = conninfo_to_dict(database)["dbname"]
     with psycopg.connect(postgres, autocommit=True) as db, ThreadPoolExecutor() as threads:
         db.execute(f"ALTER DATABASE {name} ALLOW_CONNECTIONS false")
-        db.execute("SELECT pg_terminate_backend(pid, 60000) FROM pg_stat_activity WHERE datname = %s", [name])
+        db.execute(DISCONNECT, [name])
         answer = threads.submit(ask)
         # More times than the pool had tries under way when the outage began.
         wait_for(lambda: caplog.text.count("reconnection attempt") > 4, 50)
