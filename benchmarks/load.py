@@ -91,8 +91,9 @@ async def viewing(service: Service, job: Job, scans: int) -> dict[str, float]:
         await asyncio.sleep(2)
         viewers.times.clear()
         for scan in range(HISTORY, HISTORY + scans):
+            asked = time.perf_counter()
             posts.append(await asyncio.to_thread(post, service, job, scan, 1))
-            delays.append(await viewers.all_refreshed(time.perf_counter() - 0.1))
+            delays.append(await viewers.all_refreshed(asked))
             await asyncio.sleep(1)
         times = {f"Live, {kind}": own for kind, own in sorted(viewers.times.items(), reverse=True)}
         times |= {
@@ -101,7 +102,7 @@ async def viewing(service: Service, job: Job, scans: int) -> dict[str, float]:
     return {f"{name}: 95th percentile, ms": 1e3 * np.percentile(own, 95) for name, own in times.items()} | {
         "Live, slowest answer of any kind, ms": 1e3 * max(map(max, viewers.times.values())),
         "One scan stored and checked: median, ms": 1e3 * np.median(posts),
-        "Then until the last page shows it: median, ms": 1e3 * np.median(delays),
+        "From its sending until the last page shows it: median, ms": 1e3 * np.median(delays),
     }
 
 

@@ -12,6 +12,7 @@ import typer
 from models.errors import InputError
 from models.version import VERSION
 from service import commands
+from service.allocator import keep_memory_compact
 
 # The matrices are small, so more threads only contend, and they would take the cores that serve readings.
 _THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
@@ -19,6 +20,7 @@ _THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"
 
 def main() -> None:
     os.environ.update(dict.fromkeys(_THREAD_SETTINGS, "1"))
+    keep_memory_compact()
     # Leave as for Ctrl-C, through the `finally` blocks that stop the embedded database.
     for number in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) is signal.SIG_DFL:

@@ -1,24 +1,40 @@
 """Hand the events of one listening connection to any number of open requests."""
 
 import asyncio
+import random
 import threading
 import time
+from collections import deque
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
+from dataclasses import dataclass, field
 
 from service.events.channel import Event, listen
+from service.events.pace import Pace
 from service.store.database import Store
 
 _BACKLOG = 1000
-_HEAD_START, _GAP, _LONGEST = 0.25, 0.06, 5.0
-_Queue = asyncio.Queue[tuple[float, Event] | None]
+_LONGEST_WAIT = 10.0
+"""Seconds after which a listener is told out of turn."""
+
+
+@dataclass(eq=False)
+class _Listener:
+    wanted: Callable[[str], bool]
+    held: list[Event] = field(default_factory=list)
+    told: asyncio.Queue[Event | None] = field(default_factory=asyncio.Queue)
 
 
 class Broadcast:
+    """Listeners are told in turn. Pages that were all told at once would all ask at once, and all wait."""
+
     def __init__(self, store: Store) -> None:
+        self.pace = Pace()
         self._store = store
         self._closed = threading.Event()
-        self._queues: dict[_Queue, Callable[[str], bool]] = {}
+        self._listeners: set[_Listener] = set()
+        self._waiting: deque[tuple[float, _Listener]] = deque()
+        self._telling: asyncio.Task[None] | None = None
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
@@ -37,39 +53,42 @@ class Broadcast:
 
     def close(self) -> None:
         self._closed.set()
-        for queue in self._queues:
-            queue.put_nowait(None)
+        for listener in self._listeners:
+            listener.told.put_nowait(None)
 
     async def events(self, lifetime: float, wanted: Callable[[str], bool]) -> AsyncIterator[Event]:
         """Those of the next `lifetime` seconds at the `wanted` sites, starting with "connected"."""
-        queue: _Queue = asyncio.Queue()
-        self._queues[queue] = wanted
-        expiry = asyncio.get_running_loop().call_later(lifetime, queue.put_nowait, None)
+        listener = _Listener(wanted)
+        self._listeners.add(listener)
+        expiry = asyncio.get_running_loop().call_later(lifetime, listener.told.put_nowait, None)
         try:
             yield {"kind": "connected", "site": None}
-            while not self._closed.is_set() and (turn := await queue.get()):
-                due, event = turn
-                await asyncio.sleep(due - time.monotonic())
+            while not self._closed.is_set() and (event := await listener.told.get()):
                 yield event
         finally:
             expiry.cancel()
-            self._queues.pop(queue, None)
+            self._listeners.discard(listener)
 
     def _send(self, event: Event) -> None:
-        queues = [q for q, wanted in self._queues.items() if event["site"] is None or wanted(event["site"])]
-        now = time.monotonic()
-        for queue, delay in zip(queues, delays(len(queues)), strict=True):
-            if queue.qsize() < _BACKLOG:
-                queue.put_nowait((now + delay, event))
-            else:  # A client that does not read is dropped. When it reconnects, it reads all again.
-                queue.put_nowait(None)
-                del self._queues[queue]
+        concerned = [one for one in self._listeners if event["site"] is None or one.wanted(event["site"])]
+        random.shuffle(concerned)  # So that the same screen is not always the last to know.
+        for listener in concerned:
+            if listener.told.qsize() + len(listener.held) >= _BACKLOG:
+                # A client that does not read is dropped. When it reconnects, it reads all again.
+                listener.told.put_nowait(None)
+                self._listeners.discard(listener)
+                continue
+            if not listener.held:
+                self._waiting.append((time.monotonic(), listener))
+            listener.held.append(event)
+        if self._telling is None or self._telling.done():
+            self._telling = asyncio.create_task(self._tell_in_turn())
 
-
-def delays(listeners: int) -> list[float]:
-    """Seconds until each is told. Pages that were all told at once would all ask at once, and all wait.
-
-    The first has time to work out what the others will share.
-    """
-    gap = min(_GAP, _LONGEST / max(listeners, 1))
-    return [rank and _HEAD_START + rank * gap for rank in range(listeners)]
+    async def _tell_in_turn(self) -> None:
+        while self._waiting:
+            _, listener = self._waiting.popleft()
+            for event in listener.held:
+                listener.told.put_nowait(event)
+            listener.held.clear()
+            if self._waiting and time.monotonic() - self._waiting[0][0] < _LONGEST_WAIT:
+                await self.pace.lull()

@@ -36,6 +36,7 @@ def create_app(store: Store) -> FastAPI:
     app.state.store, app.state.broadcast = store, broadcast
     app.state.error_page = lambda request, status, problem: None
     app.add_middleware(BodyLimit)
+    app.add_middleware(broadcast.pace.middleware)
     for kind in (*problems.EXPECTED, Exception):
         app.add_exception_handler(kind, problems.answer)
     app.add_exception_handler(psycopg.OperationalError, _answer_outage)

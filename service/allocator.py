@@ -1,0 +1,15 @@
+"""Have the C library give back the memory that a long-running process has finished with."""
+
+import ctypes
+import platform
+
+_MMAP_THRESHOLD, _ARENA_MAX = -3, -8
+"""The parameters of glibc's mallopt."""
+
+
+def keep_memory_compact() -> None:
+    """By default each thread keeps the most that it has ever used, and requests go to any of forty."""
+    if platform.libc_ver()[0] == "glibc":
+        mallopt = ctypes.CDLL(None).mallopt
+        mallopt(_ARENA_MAX, 1)
+        mallopt(_MMAP_THRESHOLD, 4_000_000)
