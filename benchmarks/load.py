@@ -1,6 +1,6 @@
 """The service under load, at 50 instruments with a million readings and at 500 with ten million.
 
-    python -m benchmarks.load [--instruments 50 500] [--scans 20] [--replay 300]
+    python -m benchmarks.load [--instruments 50 500] [--scans 20] [--replay 200]
 
 It uses an embedded database, or makes one of its own on the server at PLOMADA_TEST_DATABASE_URL. Linux only.
 """
@@ -177,7 +177,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--instruments", type=int, nargs="+", default=[50, 500])
     parser.add_argument("--scans", type=int, default=20, help="while the viewers watch")
-    parser.add_argument("--replay", type=int, default=300, help="scans that follow, up to 1,900")
+    parser.add_argument("--replay", type=int, default=200, help="scans that follow, up to 1,900")
     options = parser.parse_args()
     table: dict[int, dict[str, float]] = {count: {} for count in options.instruments}
     for count, figures in table.items():
