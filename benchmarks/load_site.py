@@ -13,7 +13,7 @@ from models.site_file import parse_site
 HISTORY = 20_000
 """Hourly scans of each instrument before the live part of the benchmark."""
 _ROOM = 2_000
-"""Hours that are left before the present, for the scans that follow."""
+"""Minutes that are left before the present. The scans that follow are a minute apart."""
 _KPA_PER_DIGIT, _ZERO_DIGITS, _WATER = -0.1, 9500, 9.81
 
 _SITE = """
@@ -57,12 +57,12 @@ class Job:
 
     def __init__(self, count: int) -> None:
         now = datetime.now(UTC).replace(minute=0, second=0, microsecond=0)
-        self.start = now - timedelta(hours=HISTORY + _ROOM)
+        self.start = now - timedelta(hours=HISTORY + _ROOM // 60 + 1)
         self.wires = [f"PZ-{n + 1}" for n in range(3 * count // 5)]
         self.names = self.wires + [f"BM-{n + 1}" for n in range(count - len(self.wires))]
         self.text = self._site_text()
         site = parse_site(self.text)
-        hours = np.r_[0, 240 + np.geomspace(0.01, 2000, 60), np.arange(2400, HISTORY + _ROOM + 200, 100)]
+        hours = np.r_[0, 240 + np.geomspace(0.01, 2000, 60), np.arange(2400, HISTORY + 200, 100)]
         request = request_at(site, [self.start + timedelta(hours=hour) for hour in np.r_[hours, 240]])
         curves = request.assign(value=design_values(site, request), time=seconds(request["time"]))
         self._curves = curves.pivot_table("value", "time", "instrument")[self.names]
@@ -91,8 +91,9 @@ class Job:
         ).encode()
 
     def _scans(self, first: int, count: int) -> tuple[pd.DatetimeIndex, np.ndarray]:
-        times = pd.date_range(self.start + timedelta(hours=first), periods=count, freq="h")
-        at = self.start.timestamp() + 3600 * np.arange(first, first + count)
+        scans = np.arange(first, first + count)
+        at = self.start.timestamp() + 3600 * np.minimum(scans, HISTORY) + 60 * np.maximum(scans - HISTORY, 0)
+        times = pd.to_datetime(at.astype(int), unit="s", utc=True)
         design = np.column_stack([np.interp(at, self._curves.index, self._curves[n]) for n in self.names])
         noise = [0.01 if name in self.wires else 0.0002 for name in self.names]
         return times, design + np.random.default_rng(first).normal(0, noise, design.shape)

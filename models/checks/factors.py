@@ -114,9 +114,10 @@ def design_drawdowns(
     site: Site, factors: Sequence[Factor], times: Sequence[float] | Array, logged: pd.DataFrame | None = None
 ) -> Array:
     """By factor and time: the least that the planned pumping gives under the pit. None outside a wall."""
+    names = {layer.name for layer in site.layers}  # The site may be the factors' own with fitted values.
     wanted = [
         [(*place, _tip(site, factor, factor.layer)) for place in factor.pit.places]
-        if factor.layer and factor.layer in site.layers and not factor.outside
+        if factor.layer and factor.layer.name in names and not factor.outside
         else []
         for factor in factors
     ]

@@ -144,6 +144,10 @@ def _carried_on(
     return pd.concat([readings, future], ignore_index=True) if len(future) else readings
 
 
+def _some_of(gauges: list[Gauge], most: int = 12) -> str:
+    return ", ".join(one.instrument.name for one in gauges[:most]) + ", …" * (len(gauges) > most)
+
+
 def _notes(site: Site, factor: Factor, gauges: list[Gauge], water: Water) -> list[Statement]:
     if factor.layer is None:
         return walls_left_out(site, pits_of(site)) if factor.name == "toe_kick_out" else []
@@ -153,7 +157,7 @@ def _notes(site: Site, factor: Factor, gauges: list[Gauge], water: Water) -> lis
             'In "{layer}", {names} stopped working. The others count for less by as much as its water last '
             "stood above theirs.",
             layer=factor.layer.name,
-            names=", ".join(one.instrument.name for one in water.silent),
+            names=_some_of(water.silent),
         )
         return [silent] * bool(water.silent)
     if gauge is not None:
@@ -172,7 +176,7 @@ def _notes(site: Site, factor: Factor, gauges: list[Gauge], water: Water) -> lis
                 'No working piezometer sits in "{layer}": {names} gave no sound reading in the last {days} '
                 "days. Today's factor counts no drawdown, and the forecast rests on the model alone.",
                 layer=factor.layer.name,
-                names=", ".join(one.instrument.name for one in gauges),
+                names=_some_of(gauges),
                 days=f"{site.checks.stale_after / DAY:.3g}",
             )
         ]

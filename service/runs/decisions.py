@@ -15,9 +15,10 @@ def cancel_run(db: Db, site_id: str, run_id: int, who: str, reason: str = "") ->
     run = _locked(db, site_id, run_id)
     if run.status in ("done", "failed"):
         raise Conflict(run.place, "it has ended already.", "To set its result aside, reject it.")
+    cancelled = f"Cancelled by {who}."
     db.execute(
         "UPDATE runs SET status = 'failed', step = '', finished_at = now(), error = %s WHERE id = %s",
-        [f"Cancelled by {who}. {reason}".strip(), run_id],
+        [f"{cancelled} {reason}".strip(), run_id],
     )
     record(db, who, "run.cancelled", site_id=site_id, subject=run.place, reason=reason)
     return announce(db, site_id, run_id)

@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
+from scipy.special import exp1
 
 from models.checks.inputs import FlowNet
 from models.checks.live import courses_of
 from models.checks.sheet import sheet_of
 from models.classical.stability import head_left_behind_wall
+from models.parameters import with_values
 from models.readings import readings_frame
 from tests.sites import day, instrument, make_site, rectangle, work
 
@@ -89,3 +91,23 @@ def test_flotation_begins_with_the_sealing_and_follows_the_water_and_the_loads()
 def test_the_sheet_gives_flotation_before_the_building_as_well_as_after():
     factors = [one.factor for one in sheet_of(SITE).calculations if one.check == "flotation"]
     assert factors == pytest.approx(np.array([8000, 8000 + 20 * 361]) / (4 * 9.81 * 400))
+
+
+def test_with_no_piezometer_the_forecast_takes_theis_drawdown_in_the_fitted_ground():
+    soil = {"unit_weight": "18 kN/m3", "Ss": "1e-4 1/m"}
+    site = make_site(
+        model={"strain": "vertical"},
+        groundwater={"water_table": 1},
+        layers=[
+            {"name": "clay", "bottom": 10, "k": "1e-15 m/s"} | soil,
+            {"name": "sand", "bottom": 14, "k": "1e-4 m/s"} | soil,
+        ],
+        zones=[rectangle("pit", -8, -6, 8, 6)],
+        wells=[{"name": "W", "x": 0.01, "y": 0, "radius": 0.1, "screen": [10, 14]}],
+        works=[work("pump", 0, wells=["W"], rate="1 l/s"), work("excavate", 5, 10, zone="pit", to_depth=5)],
+    )
+    courses, _ = courses_of(site, with_values(site, {"sand.k": 2e-4}), readings_frame(), day(6))
+    _, _, uplift = next(course for course in courses if course.factor.name == "uplift").ahead[0]
+    # It is least in the corners, which are taken half a metre inside the pit.
+    theis = 1e-3 / (4 * np.pi * 8e-4) * exp1((7.5**2 + 5.5**2) * 4e-4 / (4 * 8e-4 * 10 * 86400))
+    assert uplift.inputs["drawdown"] == pytest.approx(theis, rel=0.01)
